@@ -1,0 +1,1 @@
+//! Compiles TDL grammars to Infimum images.

@@ -1,0 +1,1 @@
+//! Readers for the source files of a grammar, with diagnostics.

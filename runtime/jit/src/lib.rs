@@ -1,0 +1,1 @@
+//! Compiles marker code to native vector code with Cranelift.

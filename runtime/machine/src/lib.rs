@@ -1,0 +1,1 @@
+//! Types, feature structures, the unifier and the marker-passing instruction set.

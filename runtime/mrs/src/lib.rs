@@ -1,0 +1,1 @@
+//! Minimal Recursion Semantics: the data model, its formats and its rewriting.

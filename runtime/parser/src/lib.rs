@@ -1,0 +1,1 @@
+//! The chart parser: tokens to readings.

@@ -1,0 +1,1 @@
+//! Text to tokens: regular expressions, REPP, YY lattices and part-of-speech tags.
