@@ -1,6 +1,8 @@
 //! Errors and warnings about a grammar, each with the places that it concerns.
 
-use crate::sources::Span;
+use rustc_hash::FxHashMap;
+
+use crate::sources::{FileId, Span};
 
 /// Whether a diagnostic stops the compilation.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, PartialOrd, Ord)]
@@ -90,6 +92,8 @@ impl Diagnostic {
 pub struct Diagnostics {
     all: Vec<Diagnostic>,
     errors: usize,
+    /// For each file and message given to `push_once`, its index in `all` and how often it has been left out.
+    repeats: FxHashMap<(Option<FileId>, String), (usize, usize)>,
 }
 
 impl Diagnostics {
@@ -97,6 +101,21 @@ impl Diagnostics {
     pub fn push(&mut self, diagnostic: Diagnostic) {
         self.errors += usize::from(diagnostic.severity == Severity::Error);
         self.all.push(diagnostic);
+    }
+
+    /// Adds a diagnostic about a habit. Later ones with the same message in the same file are only counted, in a note.
+    pub fn push_once(&mut self, diagnostic: Diagnostic) {
+        let key = (diagnostic.labels.first().map(|label| label.span.file), diagnostic.message.clone());
+        let Some((index, count)) = self.repeats.get_mut(&key) else {
+            self.repeats.insert(key, (self.all.len(), 0));
+            return self.push(diagnostic);
+        };
+        let notes = &mut self.all[*index].notes;
+        if *count > 0 {
+            notes.pop();
+        }
+        *count += 1;
+        notes.push(format!("{count} more of these in this file"));
     }
 
     /// The number of errors.
