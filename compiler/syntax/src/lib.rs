@@ -6,6 +6,8 @@
 
 pub mod irregulars;
 pub mod maxent;
+pub mod repp;
+pub mod tagger;
 pub mod version;
 pub mod vpm;
 

@@ -21,6 +21,7 @@ pub struct Repp {
     groups: Vec<Vec<ReppRule>>,
     separator: Regex,
     separator_place: Option<ReppPlace>,
+    keeps_trailing_text: bool,
 }
 
 /// Names a group of rules within one [`Repp`].
@@ -79,7 +80,13 @@ impl ReppGroupId {
 impl Repp {
     /// A tokeniser with no rules that cuts at blanks and tabs. Others are built by adding to it.
     pub fn on_blanks() -> Repp {
-        Repp { files: Vec::new(), groups: vec![Vec::new()], separator: Regex::blank(), separator_place: None }
+        Repp {
+            files: Vec::new(),
+            groups: vec![Vec::new()],
+            separator: Regex::blank(),
+            separator_place: None,
+            keeps_trailing_text: true,
+        }
     }
 
     /// Records the name by which errors refer to a file.
@@ -106,6 +113,11 @@ impl Repp {
     pub fn set_separator(&mut self, separator: Regex, place: ReppPlace) {
         self.separator = separator;
         self.separator_place = Some(place);
+    }
+
+    /// Says whether text after the last separator is a token. It is at first; in ACE it is not.
+    pub fn set_keeps_trailing_text(&mut self, keeps: bool) {
+        self.keeps_trailing_text = keeps;
     }
 
     /// The tokens of `line`, numbered from 0; token `i` leads from vertex `i` to `i + 1`.

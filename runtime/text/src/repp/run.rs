@@ -162,7 +162,7 @@ impl Run<'_> {
         Ok(())
     }
 
-    /// The tokens are the non-empty stretches between matches of the separator.
+    /// The tokens are the non-empty stretches before matches of the separator.
     fn cut(&mut self) -> Result<Vec<Token>, Limit> {
         let input_length = i32::try_from(self.input.chars().count()).unwrap_or(i32::MAX);
         let mut tokens = Vec::with_capacity(self.line.text.len() / 4);
@@ -191,7 +191,9 @@ impl Run<'_> {
             token_start = separator.end;
             next = self.resume(self.past(&separator));
         }
-        add(&self.line, token_start..self.line.text.len());
+        if self.repp.keeps_trailing_text {
+            add(&self.line, token_start..self.line.text.len());
+        }
         Ok(tokens)
     }
 
