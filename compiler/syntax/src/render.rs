@@ -43,11 +43,20 @@ impl Diagnostic {
             FnCache::new(|_: &Excerpt| Err("every excerpt is given beforehand")).with_sources(excerpts);
         let mut output = Vec::new();
         report.finish().write(cache, &mut output).expect("writing to memory does not fail");
-        String::from_utf8_lossy(&output).lines().flat_map(|line| [line.trim_end(), "\n"]).collect()
+        String::from_utf8_lossy(&output).lines().map(without_line_number).collect()
     }
 }
 
-/// A line of a file, or a part of a very long one.
+/// In its margin ariadne numbers every excerpt as line 1. The true number is in the heading above.
+fn without_line_number(line: &str) -> String {
+    let line = line.trim_end();
+    match line.split_once('│').and_then(|(margin, rest)| Some((margin.strip_suffix("1 ")?, rest))) {
+        Some((margin, rest)) => format!("{margin}  │{rest}\n"),
+        None => format!("{line}\n"),
+    }
+}
+
+/// A line of a file, or a part of a very long one, in which columns then count from the start of the part.
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
 struct Excerpt {
     path: String,

@@ -70,42 +70,67 @@ impl Symbols {
         self.bounds.windows(2).map(|bounds| &self.spellings[bounds[0]..bounds[1]])
     }
 
+    #[inline]
     fn find(&self, text: &str, hash: u32) -> Option<Symbol> {
-        let is_same =
-            |known: &str| known == text || self.ignores_case && lower_case(known).eq(lower_case(text));
-        let found =
-            self.table.find(widen(hash), |&(symbol, known)| known == hash && is_same(self.text(symbol)));
-        found.map(|&(symbol, _)| symbol)
+        let is_same = |symbol: Symbol| {
+            let index = symbol.0 as usize;
+            self.spellings.as_bytes()[self.bounds[index]..self.bounds[index + 1]] == *text.as_bytes()
+                || self.ignores_case && differ_only_in_case(self.text(symbol), text)
+        };
+        self.table
+            .find(widen(hash), |&(symbol, known)| known == hash && is_same(symbol))
+            .map(|&(symbol, _)| symbol)
     }
 
+    #[inline]
     fn hash(&self, text: &str) -> u32 {
         if !self.ignores_case {
-            let mut hasher = FxHasher::default();
-            hasher.write(text.as_bytes());
-            hasher.finish() as u32
-        } else if text.is_ascii() {
-            hash_ignoring_ascii_case(text.as_bytes())
-        } else {
-            hash_ignoring_ascii_case(lower_case(text).collect::<String>().as_bytes())
+            return hash_words(text.as_bytes(), 0).0;
+        }
+        match hash_words(text.as_bytes(), CASE_BITS) {
+            (hash, seen) if seen & NON_ASCII_BITS == 0 => hash,
+            _ => hash_in_lower_case(text),
         }
     }
 }
 
-fn lower_case(text: &str) -> impl Iterator<Item = char> {
-    text.chars().flat_map(char::to_lowercase)
+/// The bit that tells an ASCII capital from its small letter, in every byte.
+const CASE_BITS: u64 = u64::from_ne_bytes([0x20; 8]);
+const NON_ASCII_BITS: u64 = u64::from_ne_bytes([0x80; 8]);
+
+/// Hashes a word at a time, as if the `ignored` bits were set. Also gives the union of the words.
+#[inline]
+fn hash_words(bytes: &[u8], ignored: u64) -> (u32, u64) {
+    let last = match (bytes.last_chunk(), bytes.first_chunk().zip(bytes.last_chunk())) {
+        (Some(&word), _) => u64::from_le_bytes(word),
+        (_, Some((&low, &high))) => {
+            u64::from(u32::from_le_bytes(high)) << 32 | u64::from(u32::from_le_bytes(low))
+        }
+        _ => bytes.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)),
+    };
+    let mut hasher = FxHasher::with_seed(bytes.len());
+    let mut seen = 0;
+    for word in bytes.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)).chain([last]) {
+        // A product spreads bits only upwards, so the upper half is folded in as well.
+        hasher.write_u64((word | ignored) ^ (word | ignored) >> 32);
+        seen |= word;
+    }
+    let hash = hasher.finish();
+    ((hash ^ hash >> 32) as u32, seen)
 }
 
-/// Hashes a word at a time, with the bit that tells ASCII capitals apart set in every byte.
-fn hash_ignoring_ascii_case(bytes: &[u8]) -> u32 {
-    const CASE_BITS: u64 = u64::from_ne_bytes([0x20; 8]);
-    let mut hasher = FxHasher::default();
-    let (words, rest) = bytes.as_chunks();
-    for &word in words {
-        hasher.write_u64(u64::from_le_bytes(word) | CASE_BITS);
-    }
-    hasher.write_u64(rest.iter().fold(0, |word, &byte| word << 8 | u64::from(byte | 0x20)));
-    let hash = hasher.finish();
-    (hash ^ hash >> 32) as u32
+#[cold]
+fn hash_in_lower_case(text: &str) -> u32 {
+    hash_words(lower_case(text).collect::<String>().as_bytes(), CASE_BITS).0
+}
+
+#[cold]
+fn differ_only_in_case(one: &str, other: &str) -> bool {
+    one.eq_ignore_ascii_case(other) || lower_case(one).eq(lower_case(other))
+}
+
+fn lower_case(text: &str) -> impl Iterator<Item = char> {
+    text.chars().flat_map(char::to_lowercase)
 }
 
 /// The table looks at both ends of a 64-bit hash.

@@ -36,6 +36,8 @@ pub struct Draft {
     node: u32,
     /// Whether that node is new, and no bracket has been opened at it.
     node_is_vacant: bool,
+    /// Whether any body so far has held a `'symbol`.
+    has_seen_quoted_symbol: bool,
 }
 
 impl Draft {
@@ -52,6 +54,7 @@ impl Draft {
             structures: Vec::new(),
             node: 0,
             node_is_vacant: false,
+            has_seen_quoted_symbol: false,
         }
     }
 
@@ -131,10 +134,13 @@ impl<'a, 'b> Body<'a, 'b> {
 
     pub fn quoted_symbol(&mut self, span: Span) {
         let text = self.text[span.range()][1..].to_ascii_uppercase();
-        self.out.push_once(
-            Diagnostic::warning("a symbol with `'` is an obsolete way to write a string")
-                .at(span, format!("read as \"{text}\"")),
-        );
+        if !std::mem::replace(&mut self.draft.has_seen_quoted_symbol, true) {
+            self.out.push(
+                Diagnostic::warning("a symbol with `'` is an obsolete way to write a string")
+                    .at(span, format!("read as \"{text}\""))
+                    .note("only the first such symbol is reported"),
+            );
+        }
         let symbol = self.tdl.strings.intern(&text);
         self.emit(Term::String(symbol), span);
     }
@@ -203,7 +209,7 @@ impl<'a, 'b> Body<'a, 'b> {
     }
 
     pub fn open_item(&mut self, start: u32) {
-        let span = self.span(start, start + 1);
+        let span = self.span(start, self.text.ceil_char_boundary(start as usize + 1) as u32);
         self.list_type(ListType::Cons, span);
         self.emit(Term::Push(Tdl::FIRST), span);
     }

@@ -17,6 +17,7 @@ pub fn skip(text: &str, file: FileId, start: usize, warnings: &mut Vec<Diagnosti
         return end;
     }
     let mut closing_quote = None;
+    let mut unmatched_ends = Vec::new();
     let mut offset = start;
     while offset < end {
         match (closing_quote, &bytes[offset..end]) {
@@ -24,11 +25,12 @@ pub fn skip(text: &str, file: FileId, start: usize, warnings: &mut Vec<Diagnosti
             (Some(quote), [byte, ..]) if *byte == quote => closing_quote = None,
             (None, [b'"', ..]) => closing_quote = Some(b'"'),
             (None, [b'^', ..]) => closing_quote = Some(b'$'),
-            (None, [b'|', b'#', ..]) => warnings.push(
-                Diagnostic::warning("this `|#` closes no comment")
-                    .at(mark(offset), "no `#|` is open here")
-                    .note("ACE ignores the text that follows it; here that text is read"),
-            ),
+            (None, [b'|', b'#', ..]) => {
+                unmatched_ends.push(offset);
+                offset += 1;
+            }
+            // The marks of a line are only counted, so `|# ... #|` cancels out.
+            (None, [b'#', b'|', ..]) if unmatched_ends.pop().is_some() => offset += 1,
             (None, [b'#', b'|', ..]) => {
                 let block_end = skip_block(text, mark(offset), warnings);
                 if block_end > end {
@@ -48,7 +50,15 @@ pub fn skip(text: &str, file: FileId, start: usize, warnings: &mut Vec<Diagnosti
         }
         offset += 1;
     }
+    warnings.extend(unmatched_ends.first().map(|&offset| unmatched_end(mark(offset))));
     end
+}
+
+/// The warning about a `|#` outside every block comment.
+pub fn unmatched_end(mark: Span) -> Diagnostic {
+    Diagnostic::warning("this `|#` closes no comment")
+        .at(mark, "no `#|` is open here")
+        .note("ACE ignores the statements that follow it; here they are read")
 }
 
 fn skip_block(text: &str, opening: Span, warnings: &mut Vec<Diagnostic>) -> usize {

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::affix::Directive;
 use super::body::{Body, Draft};
+use super::comments;
 use super::environment::{Blocks, Environment};
 use super::grammar::{DefinitionParser, WordsParser};
 use super::namespaces::Namespaces;
@@ -163,7 +164,7 @@ impl<'a> Reader<'a> {
 
     fn skip_stray_text(&mut self, scanner: &mut Scanner, span: Span) {
         self.out.push(match scanner.slice(span) {
-            "|#" => Diagnostic::warning("this `|#` closes no comment").at(span, "no `#|` is open here"),
+            "|#" => comments::unmatched_end(span),
             _ => Diagnostic::warning("this text is not a statement")
                 .at(span, "ignored from here up to the next statement")
                 .note("a definition starts with a name and `:=`, and ends at its first dot outside brackets"),
@@ -209,6 +210,9 @@ impl<'a> Reader<'a> {
             Err(error) => Some(recovery::recover(scanner, &expected(error))),
         };
         let broken = error.is_some();
+        if !broken && let Some(warning) = recovery::suspect_docstring(scanner) {
+            self.out.push(warning);
+        }
         if let Some(error) = error {
             // Such a definition is never interpreted, so a mistake in it does no harm.
             let severity = if status == Status::Other { Severity::Warning } else { Severity::Error };

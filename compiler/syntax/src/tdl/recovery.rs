@@ -44,11 +44,27 @@ pub fn recover(scanner: &mut Scanner, expected: &Expected) -> Diagnostic {
                 .at(place, format!("expected `{}` before this", closing(bracket.token)))
         }
         None if has_run_on => {
-            Diagnostic::error("a statement does not end in a dot").at(place, "expected `.` before this")
+            let may_end = expected.iter().any(|terminal| terminal == "\".\"") && place == found.span;
+            Diagnostic::error("a statement does not end in a dot")
+                .at(place, if may_end { "expected `.` before this" } else { "the next one starts here" })
         }
         _ => Diagnostic::error(format!("unexpected {}", describe(scanner, found)))
             .at(found.span, format!("expected {}", alternatives(expected))),
     }
+}
+
+/// Two unclosed quotes can make one text of the definitions between them without causing a syntax error.
+/// This warns of a docstring that ends where the next definition's would begin.
+pub fn suspect_docstring(scanner: &Scanner) -> Option<Diagnostic> {
+    let docstring = scanner.docstrings.iter().copied().find(|&docstring| {
+        scanner.slice(docstring).trim_end_matches('"').trim_ascii_end().ends_with('&')
+            && swallowed_statement(scanner, docstring).is_some()
+    })?;
+    Some(
+        Diagnostic::warning("this docstring seems to run into another definition")
+            .at(docstring, "it starts here")
+            .at(Span { start: docstring.end - 3, ..docstring }, "and ends here"),
+    )
 }
 
 /// What was passed on the way to the next statement.

@@ -98,8 +98,13 @@ impl<'a> Scanner<'a> {
     /// Reads the start of the next statement.
     pub fn head(&mut self) -> Head {
         self.brackets.clear();
-        let Lexeme { token, span } = self.advance();
         self.docstrings.clear();
+        let Lexeme { token, span } = self.advance();
+        self.warnings.extend(self.docstrings.drain(..).map(|docstring| {
+            Diagnostic::warning("this docstring is outside every definition")
+                .at(docstring, "it is ignored")
+                .note("a docstring goes before the final dot of its definition")
+        }));
         match token {
             Token::End => return Head::End,
             Token::Keyword => return Head::Command(span),
@@ -168,7 +173,7 @@ impl<'a> Scanner<'a> {
         let name = self.slice(self.current.span);
         let after = &self.text[self.offset()..];
         let dot_separates = bracket.is_some() || starts_with_operator(after.trim_ascii_start().as_bytes());
-        let length = if dot_separates && let Some(dot) = name.find('.') {
+        let length = if dot_separates && let Some(dot) = name.bytes().position(|byte| byte == b'.') {
             dot
         } else if bracket == Some(Token::OpenDiffList) && name.ends_with('!') && after.starts_with('>') {
             name.len() - 1
@@ -205,7 +210,7 @@ impl<'a> Scanner<'a> {
             return;
         }
         let after = self.text[range.end..].trim_start_matches([' ', '\t']);
-        let is_last = after.is_empty() || after.starts_with(['\n', ';', '#']) || starts_statement(after);
+        let is_last = after.is_empty() || after.starts_with(['\n', ';', '#', '%']) || starts_statement(after);
         if self.starts_line(range.start) && starts_statement(&self.text[range.start..]) {
             self.warnings.push(
                 Diagnostic::warning("a statement does not end in a dot")
@@ -220,7 +225,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Moves to the next token that the parser should see.
-    #[inline]
+    #[inline(always)]
     pub fn advance(&mut self) -> Lexeme {
         loop {
             let token = self.lexer.next().map_or(Token::End, |token| token.unwrap_or(Token::Unclosed));
@@ -246,6 +251,7 @@ impl<'a> Scanner<'a> {
         self.seek(end);
     }
 
+    #[cold]
     fn skip_directive(&mut self, start: usize) -> bool {
         let is_directive = affix::is_known(&self.text[start..]) || self.starts_line(start);
         if is_directive {

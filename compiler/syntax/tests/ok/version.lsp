@@ -1,0 +1,4 @@
+(in-package :user)
+(defparameter *grammar-version*
+  "Toy (2)")
+;(defparameter *grammar-version* "Toy (1)")
