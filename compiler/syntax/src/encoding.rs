@@ -36,7 +36,11 @@ pub fn decode(bytes: Vec<u8>) -> Decoded {
 /// Removes byte-order marks from the start and makes every line end an LF.
 fn tidy(mut text: String) -> String {
     text.drain(..text.len() - text.trim_start_matches('\u{FEFF}').len());
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
+    if memchr::memchr(b'\r', text.as_bytes()).is_some() {
+        text.replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text
+    }
 }
 
 fn decode_as(encoding: &'static Encoding, bytes: &[u8]) -> (String, Option<usize>) {

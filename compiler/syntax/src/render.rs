@@ -5,7 +5,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use ariadne::{Color, Config, FnCache, IndexType, Report, ReportKind, Source};
+use ariadne::{Color, Config, FnCache, Report, ReportKind, Source};
 
 use crate::diagnostics::{Diagnostic, Diagnostics, Severity};
 use crate::sources::{Sources, Span, normalise};
@@ -30,7 +30,7 @@ impl Diagnostic {
             let notes: String = self.notes.iter().map(|note| format!("   Note: {note}\n")).collect();
             return format!("{kind}: {}\n{notes}", self.message);
         };
-        let config = Config::default().with_color(colour).with_index_type(IndexType::Byte);
+        let config = Config::default().with_color(colour);
         let mut report = Report::build(kind, primary.clone()).with_config(config).with_message(&self.message);
         for (index, (label, place)) in self.labels.iter().zip(&places).enumerate() {
             let colour = if index == 0 { primary_colour } else { Color::Blue };
@@ -64,7 +64,7 @@ struct Excerpt {
 }
 
 impl Excerpt {
-    /// The excerpt in which `span` starts, and the part of the excerpt that `span` covers.
+    /// The excerpt in which `span` starts, and the characters of the excerpt that `span` covers.
     fn around(span: Span, sources: &Sources) -> (Excerpt, Range<usize>) {
         const CONTEXT: usize = 200;
         let text = sources.text(span.file);
@@ -74,19 +74,15 @@ impl Excerpt {
         let to = text.floor_char_boundary(start + CONTEXT).min(line.end);
         let end = text.floor_char_boundary(span.end as usize).clamp(start, to);
         let path = normalise(sources.path(span.file)).display().to_string();
-        (Excerpt { path, span: Span::new(span.file, from..to) }, start - from..end - from)
+        let column = |offset: usize| text[from..offset].chars().count();
+        (Excerpt { path, span: Span::new(span.file, from..to) }, column(start)..column(end))
     }
 
-    /// Blanks out what a terminal would act on, keeping all offsets. A final blank lets a label follow the text.
+    /// Blanks out what a terminal would act on. A final blank lets a label follow the text.
     fn source(&self, sources: &Sources) -> Source {
-        let mut text = String::new();
-        for character in sources.text(self.span.file)[self.span.range()].chars() {
-            if character != '\t' && (character.is_control() || matches!(character, '\u{2028}' | '\u{2029}')) {
-                text.extend(std::iter::repeat_n(' ', character.len_utf8()));
-            } else {
-                text.push(character);
-            }
-        }
+        let is_unprintable =
+            |it: char| it != '\t' && it.is_control() || matches!(it, '\u{2028}' | '\u{2029}');
+        let text = sources.text(self.span.file)[self.span.range()].replace(is_unprintable, " ");
         Source::from(text + " ").with_display_line_offset(sources.line(self.span) as usize - 1)
     }
 }
