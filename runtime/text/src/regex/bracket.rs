@@ -24,7 +24,7 @@ impl Parser<'_> {
             let item_start = self.offset();
             match self.bracket_item(start)? {
                 Item::Character(first) if !self.rest.starts_with("-]") && self.accept("-") => {
-                    match self.bracket_item(start)? {
+                    match self.range_end(start)? {
                         Item::Character(last) if first <= last => members.ranges.push((first, last)),
                         _ => {
                             return Err(RegexError::new(item_start, "a range must end in a later character"));
@@ -37,6 +37,15 @@ impl Parser<'_> {
                 return Ok(self.set(members));
             }
         }
+    }
+
+    /// At the end of a range, a class escape such as `\d` stands for its letter.
+    fn range_end(&mut self, bracket_start: usize) -> Result<Item, RegexError> {
+        let letter = self.rest.strip_prefix('\\').and_then(|escaped| escaped.chars().next());
+        Ok(match (self.bracket_item(bracket_start)?, letter) {
+            (Item::Class { .. }, Some(letter)) => Item::Character(letter),
+            (item, _) => item,
+        })
     }
 
     fn bracket_item(&mut self, bracket_start: usize) -> Result<Item, RegexError> {

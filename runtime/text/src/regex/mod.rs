@@ -48,7 +48,8 @@ pub struct Regex {
 }
 
 impl Regex {
-    /// Compiles a chart-mapping regex: the text between `^` and `$`, which must match the whole value.
+    /// Compiles a chart-mapping regex: the text between `^` and `$`, which must match the whole value
+    /// (or, as in ACE, one whole line of it).
     pub fn whole(pattern: &str) -> Result<Regex, RegexError> {
         let (tree, groups) = parse::parse(pattern, Dialect::ChartMapping)?;
         let anchored = vec![Node::Assert(Assertion::LineStart), tree, Node::Assert(Assertion::LineEnd)];
