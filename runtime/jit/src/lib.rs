@@ -1,1 +1,185 @@
-//! Compiles marker code to native vector code with Cranelift.
+//! Compiles marker code to native code with Cranelift.
+//!
+//! Programs over PU arrays become 128-bit vector code, and merge programs become straight-line code with
+//! constant offsets and types. The result, [`MachineCode`], holds no absolute address. It is kept in the
+//! image together with a description of the processor that it is for, and [`Jit::load`] makes it runnable
+//! without compiling again.
+
+mod arrays;
+mod emit;
+mod load;
+mod merge;
+mod read;
+
+use std::fmt;
+
+use cranelift_codegen::Context;
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::isa::OwnedTargetIsa;
+use cranelift_codegen::settings::{self, Configurable};
+use cranelift_frontend::FunctionBuilderContext;
+use infimum_machine::code::{self, Frame, Module, Program};
+use infimum_machine::{Hierarchy, Table};
+use serde::{Deserialize, Serialize};
+
+use emit::Emitter;
+
+/// Functions start on multiples of this.
+const ALIGNMENT: usize = 32;
+
+/// Why there is no native code.
+#[derive(Debug)]
+pub struct JitError(String);
+
+impl JitError {
+    fn new(cause: impl fmt::Display) -> Self {
+        Self(cause.to_string())
+    }
+}
+
+impl fmt::Display for JitError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for JitError {}
+
+/// How instructions over PU arrays treat their lanes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Lanes {
+    /// Eight at a time.
+    #[default]
+    Vector,
+    /// One by one, for comparison.
+    Scalar,
+}
+
+/// The native code of a module.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct MachineCode {
+    /// The processor and its features.
+    target: String,
+    bytes: Table<u8>,
+    /// Where each program starts.
+    entries: Vec<u32>,
+}
+
+impl MachineCode {
+    /// The size in bytes.
+    pub fn size(&self) -> usize {
+        self.bytes.len()
+    }
+}
+
+/// One program at the two levels below marker code.
+pub struct Listing {
+    /// Cranelift IR.
+    pub ir: String,
+    /// Assembly.
+    pub native: String,
+}
+
+/// A compiler for this processor.
+pub struct Jit {
+    isa: OwnedTargetIsa,
+    lanes: Lanes,
+}
+
+impl Jit {
+    /// Fails where Cranelift has no back end.
+    pub fn for_host(lanes: Lanes) -> Result<Self, JitError> {
+        let mut flags = settings::builder();
+        let verify = if cfg!(debug_assertions) { "true" } else { "false" };
+        // The IR is emitted in its final form; the optimiser costs much and finds little in it.
+        for (name, value) in [
+            ("opt_level", "none"),
+            ("enable_verifier", verify),
+            ("unwind_info", "false"),
+            ("is_pic", "false"),
+        ] {
+            flags.set(name, value).map_err(JitError::new)?;
+        }
+        let isa = cranelift_native::builder()
+            .map_err(JitError::new)?
+            .finish(settings::Flags::new(flags))
+            .map_err(JitError::new)?;
+        if isa.pointer_bits() != 64 {
+            return Err(JitError::new("native code needs a 64-bit processor"));
+        }
+        Ok(Self { isa, lanes })
+    }
+
+    /// Whether the code was made for a processor like this one.
+    pub fn accepts(&self, code: &MachineCode) -> bool {
+        code.target == self.target()
+    }
+
+    fn target(&self) -> String {
+        let features = self
+            .isa
+            .isa_flags()
+            .into_iter()
+            .filter(|flag| flag.as_bool() == Some(true))
+            .map(|flag| flag.name);
+        format!("{} {:?} {}", self.isa.triple(), self.lanes, features.collect::<Vec<_>>().join(" "))
+    }
+
+    /// Compiles every program.
+    pub fn compile(&self, module: &Module, hierarchy: &Hierarchy) -> Result<MachineCode, JitError> {
+        code::verify(module, hierarchy).map_err(JitError::new)?;
+        let (mut context, mut scratch) = (Context::new(), FunctionBuilderContext::new());
+        let (mut bytes, mut entries) = (Vec::new(), Vec::new());
+        let mut known = rustc_hash::FxHashMap::default();
+        for program in &module.programs {
+            // Rules often differ only in their mothers' templates, which are no part of the code.
+            let is_merge = matches!(program.frame, Frame::Merge { .. });
+            if let Some(&entry) = known.get(&program.instructions).filter(|_| is_merge) {
+                entries.push(entry);
+                continue;
+            }
+            self.translate(program, hierarchy, &mut context, &mut scratch);
+            let compiled = context
+                .compile(&*self.isa, &mut ControlPlane::default())
+                .map_err(|error| JitError::new(error.inner))?;
+            if !compiled.buffer.relocs().is_empty() {
+                return Err(JitError::new("this processor needs library calls for vector code"));
+            }
+            bytes.resize(bytes.len().next_multiple_of(ALIGNMENT), 0);
+            entries.push(bytes.len() as u32);
+            known.insert(&program.instructions, bytes.len() as u32);
+            bytes.extend_from_slice(compiled.code_buffer());
+        }
+        Ok(MachineCode { target: self.target(), bytes: bytes.into(), entries })
+    }
+
+    /// The IR and the assembly of one program of a module that has been verified.
+    pub fn listing(&self, program: &Program, hierarchy: &Hierarchy) -> Result<Listing, JitError> {
+        let mut context = Context::new();
+        self.translate(program, hierarchy, &mut context, &mut FunctionBuilderContext::new());
+        let ir = context.func.display().to_string();
+        context.set_disasm(true);
+        let compiled = context
+            .compile(&*self.isa, &mut ControlPlane::default())
+            .map_err(|error| JitError::new(error.inner))?;
+        Ok(Listing { ir, native: compiled.vcode.clone().unwrap_or_default() })
+    }
+
+    fn translate(
+        &self,
+        program: &Program,
+        hierarchy: &Hierarchy,
+        context: &mut Context,
+        scratch: &mut FunctionBuilderContext,
+    ) {
+        context.clear();
+        let mut emitter = Emitter::new(&mut context.func, scratch, self.isa.default_call_conv());
+        match &program.frame {
+            Frame::Read(sieve) => read::translate(&mut emitter, program, sieve, hierarchy),
+            Frame::Compare(_) => arrays::compare(&mut emitter, program, self.lanes),
+            Frame::Search(shape) => arrays::search(&mut emitter, program, *shape, self.lanes),
+            Frame::Merge { .. } => merge::translate(&mut emitter, program, hierarchy),
+        }
+        emitter.finish(self.isa.frontend_config());
+    }
+}

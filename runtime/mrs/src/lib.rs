@@ -1,1 +1,93 @@
-//! Minimal Recursion Semantics: the data model, its formats and its rewriting.
+//! Minimal Recursion Semantics (Copestake, Flickinger, Pollard and Sag, 2005) as users see it: the data
+//! model and its formats. It knows nothing of grammars or feature structures.
+
+pub mod simple;
+
+/// The meaning of one reading.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Mrs {
+    /// The top handle.
+    pub top: Option<VariableId>,
+    /// The main variable.
+    pub index: Option<VariableId>,
+    /// The elementary predications.
+    pub predications: Vec<Predication>,
+    /// The constraints on scope.
+    pub handle_constraints: Vec<Constraint>,
+    /// The constraints on individuals, if the grammar has them.
+    pub individual_constraints: Option<Vec<Constraint>>,
+    /// The variables.
+    pub variables: Vec<Variable>,
+}
+
+/// A place in [`Mrs::variables`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct VariableId(pub usize);
+
+/// A variable, such as `x3`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Variable {
+    /// The sort: `x`.
+    pub sort: String,
+    /// The number: 3.
+    pub number: usize,
+    /// Names and values.
+    pub properties: Vec<(String, String)>,
+}
+
+impl Variable {
+    /// The sort and the number.
+    pub fn name(&self) -> String {
+        format!("{}{}", self.sort, self.number)
+    }
+}
+
+/// A predicate or a constant.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Symbol {
+    /// The text, without quotes or escapes.
+    pub text: String,
+    /// Whether it is written as a string and not as a name.
+    pub quoted: bool,
+}
+
+/// An elementary predication.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Predication {
+    /// The predicate.
+    pub predicate: Symbol,
+    /// The characters that it stems from, or -1 and -1.
+    pub span: (i32, i32),
+    /// The label.
+    pub label: Option<VariableId>,
+    /// Roles and their values.
+    pub arguments: Vec<(String, Value)>,
+}
+
+/// The value of a role.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Value {
+    /// A variable.
+    Variable(VariableId),
+    /// A constant.
+    Constant(Symbol),
+}
+
+/// A relation between two variables, such as `h0 qeq h1`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Constraint {
+    /// The first variable.
+    pub left: VariableId,
+    /// The relation.
+    pub relation: String,
+    /// The second variable.
+    pub right: VariableId,
+}
+
+impl std::ops::Index<VariableId> for Mrs {
+    type Output = Variable;
+
+    fn index(&self, id: VariableId) -> &Variable {
+        &self.variables[id.0]
+    }
+}

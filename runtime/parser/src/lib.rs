@@ -1,1 +1,30 @@
-//! The chart parser: tokens to readings.
+//! The parser: from a line of text to its readings, with a compiled [`Grammar`].
+//!
+//! | stage | module | result |
+//! |---|---|---|
+//! | tokenising, tagging and token mapping | [`tokens`] | a lattice of tokens |
+//! | morphology, lookup, lexical rules and filters | [`words`] | lexical edges |
+//! | syntax, on restricted structures | [`chart`] | a packed forest that holds all readings |
+//! | unpacking, on whole structures | [`readings`] | the readings, best first |
+//! | semantics | [`semantics`] | an MRS for each |
+//!
+//! Each module holds the part of the grammar that it runs. A grammar is immutable and shared; all that
+//! changes belongs to a [`Parser`], one for each thread.
+
+mod answer;
+pub mod chart;
+mod derivation;
+mod grammar;
+mod limits;
+pub mod mapping;
+mod parser;
+pub mod readings;
+pub mod semantics;
+mod strings;
+pub mod tokens;
+pub mod words;
+
+pub use answer::{Answer, Limit, Reading, Statistics, Status};
+pub use derivation::{Derivation, Leaf, Yield};
+pub use grammar::{FeaturePath, Grammar, Lists, Rule, RuleId};
+pub use parser::{Options, Parser};

@@ -1,0 +1,158 @@
+//! Compiles a rule to merge instructions, which say only what the rule adds to its daughters.
+//!
+//! The compiler walks the rule's daughters and keeps on the heap what is *known* of any edges that have
+//! come so far: at first the constraint of a type that all of them have, then also what the instructions
+//! up to here have established. A type test or a unification that the known structure implies is left out.
+//! What only the mother has becomes a template, with holes for the values that she shares with daughters.
+
+use infimum_machine::code::{Daughter, Hole, In, Instruction, Operand, Out, Slot};
+use infimum_machine::{Address, Failed, Node, Structure, TypeId, Unifier};
+use rustc_hash::FxHashMap;
+
+use super::reachable;
+
+/// The code for a rule's daughters.
+pub struct Matching {
+    pub instructions: Vec<Instruction>,
+    pub registers: usize,
+    /// The register for each shared value, by its place in the rule.
+    variables: FxHashMap<usize, (In, Address)>,
+}
+
+/// `rule` is a tuple of categories, the mother first. `known` has a category in the heap for each daughter.
+/// Fails if no daughters that are known to be so can fit the rule.
+pub fn match_daughters(
+    unifier: &mut Unifier<'_>,
+    rule: Structure<'_>,
+    known: &[Address],
+) -> Result<Matching, Failed> {
+    let hierarchy = unifier.signature.hierarchy;
+    let mut uses = vec![0_u8; rule.size()];
+    for value in reachable(rule.root()).into_iter().flat_map(Node::children) {
+        uses[value.place()] = uses[value.place()].saturating_add(1);
+    }
+    let mut code = Matching { instructions: Vec::new(), registers: 0, variables: FxHashMap::default() };
+    for (daughter, (top, &known)) in (0..).zip(rule.root().children().skip(1).zip(known)) {
+        let to = code.register();
+        code.instructions.push(Instruction::Load { to, daughter: Daughter(daughter) });
+        let mut stack = vec![(top, known, In(to.0), 0)];
+        while let Some((node, known, from, next)) = stack.pop() {
+            let Some(value) = node.child(next) else { continue };
+            stack.push((node, known, from, next + 1));
+            let (slot, ty) = (Slot(next as u8), value.ty());
+            let known = unifier.slot(known, next)?.ok_or(Failed)?;
+            if let Some(&(variable, first)) = code.variables.get(&value.place()) {
+                if unifier.identity(first) != unifier.identity(known) {
+                    unifier.unify(first, known)?;
+                    code.instructions.push(Instruction::UnifyVar { variable, from, slot });
+                }
+                continue;
+            }
+            let is_new = !hierarchy.subsumes(ty, unifier.type_at(known));
+            unifier.constrain(known, ty)?;
+            if value.width() > 0 {
+                let to = code.register();
+                code.instructions.push(if is_new {
+                    Instruction::AddPush { to, from, slot, ty }
+                } else {
+                    Instruction::Push { to, from, slot, ty }
+                });
+                stack.push((value, known, In(to.0), 0));
+            } else if is_new {
+                code.instructions.push(Instruction::AddNew { from, slot, ty });
+            }
+            if uses[value.place()] > 1 {
+                let to = code.register();
+                code.instructions.push(Instruction::Bind { to, from, slot });
+                code.variables.insert(value.place(), (In(to.0), known));
+            }
+        }
+    }
+    Ok(code)
+}
+
+impl Matching {
+    fn register(&mut self) -> Out {
+        self.registers += 1;
+        Out(self.registers as u32 - 1)
+    }
+
+    /// Adds the instructions that build the mother. Returns her template and its holes.
+    pub fn build_mother<'h>(
+        &mut self,
+        mut unifier: Unifier<'h>,
+        rule: Structure<'_>,
+    ) -> (Structure<'h>, Vec<u32>) {
+        // In the copy, a placeholder with an id beyond all types tells which variable belongs there.
+        let first_placeholder = unifier.signature.hierarchy.first_free_string();
+        let root = unifier.load(rule).expect("the rule has been in the heap");
+        for node in reachable(rule.root()) {
+            if let Some((variable, _)) = self.variables.get(&node.place()) {
+                unifier.overwrite(root.of(node), TypeId::new(first_placeholder + variable.index()));
+            }
+        }
+        let template = unifier.copy(root.of(rule.root().child(0).expect("the mother")));
+        let mut holes = Vec::new();
+        for node in reachable(template.root()) {
+            for (slot, value) in node.children().enumerate() {
+                if let Some(variable) = value.ty().index().checked_sub(first_placeholder) {
+                    self.instructions.push(Instruction::Connect {
+                        hole: Hole(holes.len() as u32),
+                        variable: In(variable as u32),
+                    });
+                    holes.push(node.slot_place(slot) as u32);
+                }
+            }
+        }
+        self.instructions.push(Instruction::Build {});
+        self.remove_unused();
+        (template, holes)
+    }
+
+    /// Drops the instructions that only set a register that nothing reads, and numbers the rest from 0.
+    fn remove_unused(&mut self) {
+        let mut used = vec![false; self.registers];
+        let mut kept = Vec::new();
+        for &instruction in self.instructions.iter().rev() {
+            let instruction = match (instruction, instruction.operands().first()) {
+                (Instruction::AddPush { to, from, slot, ty }, _) if !used[to.index()] => {
+                    Instruction::AddNew { from, slot, ty }
+                }
+                (_, Some(Operand::Out(to))) if !used[to.index()] => continue,
+                _ => instruction,
+            };
+            for operand in instruction.operands() {
+                if let Operand::In(register) = operand {
+                    used[register.index()] = true;
+                }
+            }
+            kept.push(instruction);
+        }
+        let numbers: Vec<u32> = used
+            .iter()
+            .scan(0, |next, &used| Some(std::mem::replace(next, *next + u32::from(used))))
+            .collect();
+        self.instructions = kept
+            .into_iter()
+            .rev()
+            .map(|instruction| instruction.with_registers(|old| numbers[old as usize]))
+            .collect();
+        self.registers = used.iter().filter(|&&used| used).count();
+    }
+
+    /// The slots of daughters' top nodes that the code looks at.
+    pub fn top_slots(&self) -> Vec<usize> {
+        let (mut tops, mut slots) = (Vec::new(), Vec::new());
+        for instruction in &self.instructions {
+            if let Instruction::Load { to, .. } = instruction {
+                tops.push(In(to.0));
+            }
+            for pair in instruction.operands().windows(2) {
+                if let [Operand::In(from), Operand::Slot(slot)] = pair {
+                    slots.extend(tops.contains(from).then_some(slot.index()));
+                }
+            }
+        }
+        slots
+    }
+}

@@ -1,0 +1,150 @@
+//! Lowering: from rules as structures to marker code.
+//!
+//! `merge` turns a phrasal rule into merge instructions. `sieve` builds read programs for a set of paths,
+//! and `syntax` the programs that search and compare PU arrays. The paths come from `choice`, which looks
+//! at the clashes in random phrases that `sample` builds from the grammar alone.
+
+mod choice;
+mod codes;
+mod merge;
+mod record;
+mod sample;
+mod screen;
+mod sieve;
+mod syntax;
+
+use infimum_machine::{FeatureId, Heap, Node, Pool, Restrictor, Signature, Structure, TypeId, Unifier};
+use infimum_parser::chart::Syntax;
+use infimum_parser::mapping::Mapping;
+use infimum_parser::readings::Root;
+use infimum_parser::words::{EntryId, Lexicon, Words};
+use rustc_hash::FxHashSet;
+
+use crate::parts::Rules;
+use crate::{Compilation, bitset};
+use codes::Codes;
+use screen::Screen;
+
+/// The most paths that are read for chart mapping, and for lexical rules.
+const MAX_MAPPING_PATHS: usize = 48;
+const MAX_LEXICAL_PATHS: usize = 64;
+
+/// Slots to follow, from the top down. Features that share a slot share a path.
+type SlotPath = Vec<u8>;
+
+/// A structure that others are tested against, and its markers.
+struct Pattern<'a> {
+    node: Node<'a>,
+    markers: Vec<usize>,
+}
+
+/// The number of words for this many markers.
+fn marker_words(markers: usize) -> usize {
+    markers.div_ceil(64).max(1).next_multiple_of(2)
+}
+
+/// Gives chart-mapping rules their read program.
+pub fn mapping(c: &mut Compilation<'_>, mapping: &mut Mapping, name: &str) {
+    let items = mapping
+        .rules
+        .iter()
+        .flat_map(|rule| c.structures.get(rule.structure).root().children().take(rule.matched));
+    let patterns: Vec<Pattern<'_>> =
+        items.enumerate().map(|(marker, node)| Pattern { node, markers: vec![marker] }).collect();
+    let (signature, words) = (c.types.signature(), marker_words(patterns.len()));
+    let paths = Screen::new(signature, &[], &patterns, words).busiest_paths(MAX_MAPPING_PATHS);
+    mapping.patterns = bitset::of(words, 0..patterns.len());
+    mapping.read =
+        c.module.add(sieve::read_program(name, signature, &c.types.children, &paths, &patterns, words, None));
+}
+
+/// Gives the lexical rules their read program, the roots their categories, and lowers the phrasal rules.
+pub fn rules(
+    c: &mut Compilation<'_>,
+    rules: &Rules<'_>,
+    deleted: &[FeatureId],
+    words: &mut Words,
+    roots: &mut [Root],
+) -> Syntax {
+    let (mut heap, signature) = (Heap::default(), c.types.signature());
+    let lexical = &rules.list[..rules.lexical];
+    let daughters = lexical.iter().filter_map(|rule| c.structures.get(rule.structure).root().child(1));
+    let patterns: Vec<Pattern<'_>> =
+        daughters.enumerate().map(|(marker, node)| Pattern { node, markers: vec![marker] }).collect();
+    let size = marker_words(patterns.len());
+    words.rules = bitset::of(size, (0..lexical.len()).filter(|&rule| !rules.spanning_only[rule]));
+    let mut screen = Screen::new(signature, &[], &patterns, size);
+    let restrictor = Restrictor::new(signature.hierarchy, deleted);
+    let sample = sample::words(&mut heap, signature, &c.structures, lexical, &restrictor, words, &mut screen);
+    let paths = sample.choice.paths(&screen, MAX_LEXICAL_PATHS);
+    words.read = c.module.add(sieve::read_program(
+        "lexical rules",
+        signature,
+        &c.types.children,
+        &paths,
+        &patterns,
+        size,
+        None,
+    ));
+    syntax::lower(c, &mut heap, rules, deleted, &words.lexicon, roots, &sample.signs)
+}
+
+/// The type of a feature's value where the feature is introduced.
+pub fn default_value(signature: Signature<'_>, feature: FeatureId) -> TypeId {
+    let constraint = signature.constraints.get(signature.hierarchy.features[feature.index()].introducer);
+    constraint.and_then(|constraint| constraint.root().get(signature, feature)).map_or(TypeId::TOP, Node::ty)
+}
+
+/// The values that are written out at or below a node, each once, the nearest first.
+pub fn reachable(top: Node<'_>) -> Vec<Node<'_>> {
+    let (mut nodes, mut seen, mut next) = (vec![top], FxHashSet::from_iter([top.place()]), 0);
+    while let Some(&node) = nodes.get(next) {
+        nodes.extend(node.children().filter(|child| seen.insert(child.place())));
+        next += 1;
+    }
+    nodes
+}
+
+/// The mother (0) or a daughter of a rule, on its own.
+pub fn part_of_rule<'h>(
+    mut unifier: Unifier<'h>,
+    rule: Structure<'_>,
+    place: usize,
+    restrictor: Option<&Restrictor>,
+) -> Structure<'h> {
+    let root = unifier.load(rule).expect("the rule has been in the heap");
+    let part = root.of(rule.root().child(place).expect("a rule has a slot for each part"));
+    match restrictor {
+        Some(restrictor) => unifier.copy_restricted(part, restrictor),
+        None => unifier.copy(part),
+    }
+}
+
+/// An entry's structure, without tokens.
+pub fn entry_sign<'h>(mut unifier: Unifier<'h>, lexicon: &Lexicon, entry: EntryId) -> Option<Structure<'h>> {
+    let root = unifier.leaf(TypeId::TOP).ok()?;
+    unifier.describe(root, lexicon.steps(entry)).ok()?;
+    Some(unifier.copy(root))
+}
+
+/// Structures in a pool of their own.
+#[derive(Default)]
+struct Collection {
+    pool: Pool,
+    count: usize,
+}
+
+impl Collection {
+    fn add(&mut self, structure: Structure<'_>) -> usize {
+        self.count += 1;
+        self.pool.add(structure).index()
+    }
+
+    fn get(&self, number: usize) -> Structure<'_> {
+        self.pool.get(infimum_machine::StructureId::new(number))
+    }
+
+    fn iter(&self) -> impl Iterator<Item = Structure<'_>> {
+        (0..self.count).map(|number| self.get(number))
+    }
+}

@@ -1,0 +1,149 @@
+//! Read programs and their tables.
+
+use infimum_machine::code::{Frame, In, Instruction, Out, Path, Program, Sieve, Skip, Slot};
+use infimum_machine::{Hierarchy, Signature, TypeId};
+use rustc_hash::FxHashMap;
+
+use super::{Codes, Pattern, SlotPath};
+use crate::bitset::{self, Matrix};
+
+/// The program that reads `paths`, which are sorted, and keeps the markers of the patterns that may fit.
+pub fn read_program(
+    name: &str,
+    signature: Signature<'_>,
+    children: &[Vec<u32>],
+    paths: &[SlotPath],
+    patterns: &[Pattern<'_>],
+    words: usize,
+    codes: Option<&Codes<'_>>,
+) -> Program {
+    let mut program = Program {
+        name: name.to_owned(),
+        frame: Frame::Read(Sieve::default()),
+        registers: 1,
+        instructions: Vec::new(),
+    };
+    emit(&mut program, paths, 0..paths.len(), 0, In(0));
+    program.frame = Frame::Read(tables(signature, children, paths, patterns, words, codes));
+    program
+}
+
+/// Reads the paths in `range`, whose first `depth` slots lead to the node in `from`.
+fn emit(program: &mut Program, paths: &[SlotPath], range: std::ops::Range<usize>, depth: usize, from: In) {
+    let mut next = range.start;
+    for group in paths[range].chunk_by(|a, b| a[depth] == b[depth]) {
+        let (slot, end) = (Slot(group[0][depth]), next + group.len());
+        if group[0].len() == depth + 1 {
+            program.instructions.push(Instruction::Mark { from, slot, path: Path(next as u16) });
+            next += 1;
+        }
+        if next < end {
+            let (to, at) = (Out(program.registers as u32), program.instructions.len());
+            program.registers += 1;
+            program.instructions.push(Instruction::Test {});
+            emit(program, paths, next..end, depth + 1, In(to.0));
+            let otherwise = Skip((program.instructions.len() - at - 1) as u16);
+            program.instructions[at] = Instruction::Propagate { to, from, slot, otherwise };
+        }
+        next = end;
+    }
+}
+
+fn tables(
+    signature: Signature<'_>,
+    children: &[Vec<u32>],
+    paths: &[SlotPath],
+    patterns: &[Pattern<'_>],
+    words: usize,
+    codes: Option<&Codes<'_>>,
+) -> Sieve {
+    let hierarchy = signature.hierarchy;
+    // For each path, the types that patterns have there, by their numbers in `wanted`, with those patterns.
+    let mut wanted = FxHashMap::<usize, usize>::default();
+    let demands = paths.iter().map(|path| {
+        let mut demands: Vec<(usize, Vec<u64>)> = Vec::new();
+        for pattern in patterns {
+            let Some(value) = pattern.node.at_slots(signature.constraints, path) else { continue };
+            let count = wanted.len();
+            let number = *wanted.entry(hierarchy.fold(value.ty())).or_insert(count);
+            let at = demands.iter().position(|demand| demand.0 == number).unwrap_or_else(|| {
+                demands.push((number, vec![0; words]));
+                demands.len() - 1
+            });
+            pattern.markers.iter().for_each(|&marker| bitset::set(&mut demands[at].1, marker));
+        }
+        demands
+    });
+    let demands: Vec<_> = demands.collect();
+    let compatible = compatibility(hierarchy, children, &wanted);
+    // Class 0 fits everything. It also takes the types for which there is no number left.
+    let mut classes = Interner::new(compatible.row(0).to_vec());
+    let types = (0..hierarchy.folded_count()).map(|ty| {
+        let is_used = ty < hierarchy.type_count() || ty >= hierarchy.first_string();
+        [
+            codes.map_or(!0, |codes| codes.of(TypeId::new(ty))),
+            if is_used { classes.number(compatible.row(ty)) } else { 0 },
+        ]
+    });
+    let types = types.collect();
+    let (mut masks, mut rows, mut mask) = (Interner::new(vec![!0; words]), Vec::new(), vec![0; words]);
+    for demands in &demands {
+        let mut last = (Vec::new(), 0);
+        for fits in &classes.sets {
+            mask.fill(!0);
+            demands
+                .iter()
+                .filter(|demand| !bitset::has(fits, demand.0))
+                .for_each(|demand| bitset::subtract(&mut mask, &demand.1));
+            if mask != last.0 {
+                last.1 = masks.number(&mask);
+                last.0.clone_from(&mask);
+            }
+            rows.push(last.1);
+        }
+    }
+    Sieve {
+        paths: paths.len(),
+        words,
+        classes: classes.sets.len(),
+        types,
+        rows: rows.into(),
+        masks: masks.sets.concat().into(),
+    }
+}
+
+/// For each folded type, the wanted types that it has a GLB with.
+fn compatibility(hierarchy: &Hierarchy, children: &[Vec<u32>], wanted: &FxHashMap<usize, usize>) -> Matrix {
+    let mut matrix = Matrix::new(hierarchy.folded_count(), wanted.len());
+    wanted.iter().for_each(|(&ty, &number)| matrix.set(ty, number));
+    let below = |ty: usize| {
+        let strings = (hierarchy.first_string()..hierarchy.folded_count())
+            .filter(move |_| ty == hierarchy.string.index());
+        children[ty].iter().map(|&child| child as usize).chain(strings)
+    };
+    // First each type learns which are above it, then which are above any of its descendants.
+    (0..children.len()).for_each(|ty| below(ty).for_each(|child| matrix.unite(child, ty)));
+    (0..children.len()).rev().for_each(|ty| below(ty).for_each(|child| matrix.unite(ty, child)));
+    matrix
+}
+
+/// Numbers sets with sixteen bits; when the numbers run out, the first set stands in.
+struct Interner {
+    sets: Vec<Vec<u64>>,
+    numbers: FxHashMap<Vec<u64>, u16>,
+}
+
+impl Interner {
+    fn new(first: Vec<u64>) -> Self {
+        Self { sets: vec![first.clone()], numbers: FxHashMap::from_iter([(first, 0)]) }
+    }
+
+    fn number(&mut self, set: &[u64]) -> u16 {
+        self.numbers.get(set).copied().unwrap_or_else(|| {
+            let Ok(number) = u16::try_from(self.sets.len()) else { return 0 };
+            self.sets.push(set.to_vec());
+            self.numbers.insert(set.to_vec(), number);
+            number
+        })
+    }
+}

@@ -1,0 +1,319 @@
+//! Lowers the phrasal rules: merge programs, the rule filter, and the programs over the chart's PU arrays.
+
+use std::collections::VecDeque;
+
+use infimum_machine::code::{Frame, Instruction, Marker, Module, Path, Program, ProgramId, Shape};
+use infimum_machine::{FeatureId, Heap, Hierarchy, Node, Restrictor, Signature, Structure, TypeId};
+use infimum_parser::chart::{ChartRule, Joint, Syntax};
+use infimum_parser::readings::Root;
+use infimum_parser::words::Lexicon;
+use infimum_parser::{Rule, RuleId};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::record::{Restriction, restricted_constraints};
+use super::sample::Phrases;
+use super::screen::{MAX_DEPTH, Screen};
+use super::{Codes, Collection, Pattern, SlotPath, part_of_rule, sieve};
+use crate::parts::Rules;
+use crate::{Compilation, bitset};
+
+const MAX_PATHS: usize = 96;
+/// A compare program asks whether any lane is left after this many paths.
+const PATHS_BETWEEN_TESTS: usize = 24;
+
+/// A daughter of a phrasal rule.
+struct Place {
+    rule: usize,
+    /// From 1.
+    daughter: usize,
+    markers: Vec<usize>,
+}
+
+pub fn lower(
+    c: &mut Compilation<'_>,
+    heap: &mut Heap,
+    rules: &Rules<'_>,
+    deleted: &[FeatureId],
+    lexicon: &Lexicon,
+    roots: &mut [Root],
+    words: &Collection,
+) -> Syntax {
+    let hidden = [deleted, &c.features("parsing-packing-restrictor")].concat();
+    let (whole, hierarchy, phrasal) = (c.types.signature(), &c.types.hierarchy, &rules.list[rules.lexical..]);
+    let restrictor = Restrictor::new(hierarchy, &hidden);
+    let constraints = restricted_constraints(heap, whole, &restrictor);
+    let restricted = Signature { hierarchy, constraints: &constraints };
+    let restriction = Restriction { whole, restricted, restrictor: &restrictor };
+
+    let mut as_rules = Collection::default();
+    for root in roots.iter().filter(|root| root.default) {
+        let mut unifier = heap.start(whole);
+        let tuple = unifier
+            .load(c.structures.get(root.pattern.structure))
+            .and_then(|root| unifier.tuple(&[None, Some(root)]));
+        as_rules.add(unifier.copy(tuple.expect("the root has been in the heap")));
+    }
+    let structures: Vec<Structure<'_>> =
+        phrasal.iter().map(|rule| c.structures.get(rule.structure)).collect();
+    let mut record = restriction
+        .choose_record(heap, &structures.iter().copied().chain(as_rules.iter()).collect::<Vec<_>>());
+    if record.is_empty() {
+        // A category is a node, so it needs a slot.
+        record.push(c.types.lists.first);
+    }
+    let mut syntax = Syntax { record, ..Syntax::default() };
+    let places = lay_out_markers(&mut syntax, phrasal);
+    let whole_daughter =
+        |place: &Place| structures[place.rule].root().child(place.daughter).expect("a daughter");
+    let mut by_type = FxHashMap::default();
+    for place in &places {
+        let markers =
+            by_type.entry(whole_daughter(place).ty()).or_insert_with(|| vec![0; syntax.marker_words()]);
+        place.markers.iter().for_each(|&marker| bitset::set(markers, marker));
+    }
+    syntax.daughter_types = by_type.into_iter().collect();
+    syntax.daughter_types.sort();
+
+    let edge_types = edge_types(&rules.list, lexicon);
+    let bases: FxHashMap<TypeId, TypeId> =
+        syntax.daughter_types.iter().map(|&(ty, _)| (ty, common_type(hierarchy, &edge_types, ty))).collect();
+    let feeds = rule_filter(
+        heap,
+        whole,
+        &Restrictor::new(hierarchy, deleted),
+        &structures,
+        &places,
+        syntax.marker_words(),
+    );
+    let mut categories = Collection::default();
+    for ((number, rule), feeds) in phrasal.iter().enumerate().zip(feeds) {
+        categories.add(restriction.categories(heap, structures[number], &syntax.record, &syntax.record));
+        let known: Vec<TypeId> =
+            structures[number].root().children().skip(1).map(|daughter| bases[&daughter.ty()]).collect();
+        let (lowered, template) =
+            restriction.lower(heap, categories.get(number), &syntax.record, &known, &mut c.module.templates);
+        let frame = Frame::Merge {
+            daughters: rule.arity,
+            width: syntax.record.len(),
+            template,
+            holes: lowered.holes,
+        };
+        let (registers, instructions) = (lowered.code.registers, lowered.code.instructions);
+        let merge = c.module.add(Program { name: rule.name.clone(), frame, registers, instructions });
+        let id = rules.lexical + number;
+        syntax.rules.push(ChartRule {
+            rule: RuleId::new(id),
+            merge,
+            feeds,
+            spanning_only: rules.spanning_only[id],
+        });
+    }
+
+    let daughter = |rule: usize, place: usize| categories.get(rule).root().child(place).expect("a daughter");
+    let patterns: Vec<_> = places
+        .iter()
+        .map(|place| Pattern { node: daughter(place.rule, place.daughter), markers: place.markers.clone() })
+        .collect();
+    let sisters: Vec<_> = syntax
+        .joints
+        .iter()
+        .map(|joint| [0, 1].map(|side| daughter(joint.rule as usize, joint.before + side)))
+        .collect();
+    let (codes, mut screen) = (
+        Codes::new(hierarchy, &c.types.children),
+        Screen::new(restricted, &syntax.record, &patterns, syntax.marker_words()),
+    );
+    let shared: Vec<_> = sisters.iter().map(|&sisters| shared_values(sisters)).collect();
+    syntax.restrictor = Restrictor::new(hierarchy, &hidden);
+    let phrases = Phrases {
+        heap,
+        signature: restricted,
+        syntax: &syntax,
+        module: &c.module,
+        screen: &mut screen,
+        codes: &codes,
+        shared: &shared,
+    };
+    let paths = phrases.sample(whole, words).paths(&screen, MAX_PATHS);
+    let read = sieve::read_program(
+        "categories",
+        restricted,
+        &c.types.children,
+        &paths,
+        &patterns,
+        syntax.marker_words(),
+        Some(&codes),
+    );
+    syntax.read = c.module.add(read);
+    add_array_programs(&mut c.module, &mut syntax, phrasal, &paths, &sisters);
+
+    let mut scratch = Collection::default();
+    for root in roots.iter() {
+        scratch.add(
+            syntax
+                .category(heap.start(whole), c.structures.get(root.pattern.structure))
+                .expect("the root has been in the heap"),
+        );
+    }
+    roots
+        .iter_mut()
+        .zip(scratch.iter())
+        .for_each(|(root, category)| root.category = c.structures.add(category));
+    Syntax { constraints, ..syntax }
+}
+
+/// Fills in the joints and the unary rules, and returns each daughter with its markers.
+fn lay_out_markers(syntax: &mut Syntax, rules: &[Rule]) -> Vec<Place> {
+    let side = rules.iter().map(|rule| rule.arity - 1).sum::<usize>().next_multiple_of(64);
+    let mut places = Vec::new();
+    for (number, rule) in rules.iter().enumerate() {
+        for daughter in 1..=rule.arity {
+            let mut markers = Vec::from_iter((daughter > 1).then(|| side + syntax.joints.len() - 1));
+            if rule.arity == 1 {
+                markers.push(2 * side + syntax.unary.len());
+                syntax.unary.push(number as u32);
+            } else if daughter < rule.arity {
+                markers.push(syntax.joints.len());
+                syntax.joints.push(Joint {
+                    rule: number as u32,
+                    before: daughter,
+                    last: daughter + 1 == rule.arity,
+                    search: ProgramId::default(),
+                });
+            }
+            places.push(Place { rule: number, daughter, markers });
+        }
+    }
+    places
+}
+
+/// Types such that every edge's top type is at or below one of them.
+fn edge_types(rules: &[Rule], lexicon: &Lexicon) -> FxHashSet<TypeId> {
+    rules
+        .iter()
+        .map(|rule| rule.ty)
+        .chain(lexicon.entries().map(|entry| lexicon.lexical_type(entry)))
+        .collect()
+}
+
+/// The lowest type above all edges that can stand for a daughter of this type.
+fn common_type(hierarchy: &Hierarchy, edge_types: &FxHashSet<TypeId>, daughter: TypeId) -> TypeId {
+    let fitting: Vec<TypeId> =
+        edge_types.iter().copied().filter(|&ty| hierarchy.glb(ty, daughter).is_some()).collect();
+    let above = hierarchy.types().take(fitting.iter().min().map_or(1, |first| first.index() + 1));
+    above.filter(|&ty| fitting.iter().all(|&edge| hierarchy.subsumes(ty, edge))).last().unwrap_or(TypeId::TOP)
+}
+
+/// For each rule, the markers of the daughters that its whole mother unifies with.
+fn rule_filter(
+    heap: &mut Heap,
+    signature: Signature<'_>,
+    deleted: &Restrictor,
+    rules: &[Structure<'_>],
+    places: &[Place],
+    words: usize,
+) -> Vec<Vec<u64>> {
+    let (mut parts, mut distinct) =
+        (Collection::default(), FxHashMap::<u64, Vec<(usize, Vec<usize>)>>::default());
+    for place in places {
+        let daughter = part_of_rule(heap.start(signature), rules[place.rule], place.daughter, Some(deleted));
+        let same_hash = distinct.entry(daughter.fingerprint()).or_default();
+        match same_hash.iter_mut().find(|(other, _)| parts.get(*other) == daughter) {
+            Some((_, markers)) => markers.extend(&place.markers),
+            None => same_hash.push((parts.add(daughter), place.markers.clone())),
+        }
+    }
+    let feeds = rules.iter().map(|&rule| {
+        let mother = parts.add(part_of_rule(heap.start(signature), rule, 0, Some(deleted)));
+        let fed = distinct.values().flatten().filter(|(daughter, _)| {
+            let (mother, daughter, mut unifier) =
+                (parts.get(mother), parts.get(*daughter), heap.start(signature));
+            signature.hierarchy.glb(mother.root().ty(), daughter.root().ty()).is_some()
+                && unifier
+                    .load(mother)
+                    .and_then(|mother| {
+                        unifier.load(daughter).and_then(|daughter| unifier.unify(mother, daughter))
+                    })
+                    .is_ok()
+        });
+        bitset::of(words, fed.flat_map(|(_, markers)| markers.iter().copied()))
+    });
+    feeds.collect()
+}
+
+/// The shortest paths in two sisters to the topmost values that they share.
+fn shared_values([left, right]: [Node<'_>; 2]) -> Vec<[SlotPath; 2]> {
+    let shortest = |top: Node<'_>, stop: &FxHashMap<usize, SlotPath>| {
+        let (mut paths, mut queue) =
+            (FxHashMap::from_iter([(top.place(), SlotPath::new())]), VecDeque::from([top]));
+        while let Some(node) = queue.pop_front() {
+            if stop.contains_key(&node.place()) || paths[&node.place()].len() == MAX_DEPTH {
+                continue;
+            }
+            for (slot, value) in (0..=u8::MAX).zip(node.children()) {
+                if !paths.contains_key(&value.place()) {
+                    paths.insert(value.place(), [paths[&node.place()].as_slice(), &[slot]].concat());
+                    queue.push_back(value);
+                }
+            }
+        }
+        paths
+    };
+    let in_left = shortest(left, &FxHashMap::default());
+    let mut shared: Vec<_> = shortest(right, &in_left)
+        .into_iter()
+        .filter_map(|(place, path)| Some([in_left.get(&place)?.clone(), path]))
+        .collect();
+    shared.sort();
+    shared
+}
+
+/// Adds the compare program, and for each joint the search over the paths that its sisters share.
+fn add_array_programs(
+    module: &mut Module,
+    syntax: &mut Syntax,
+    rules: &[Rule],
+    paths: &[SlotPath],
+    sisters: &[[Node<'_>; 2]],
+) {
+    let shape = Shape { paths: paths.len(), markers: syntax.joint_words() * 64 };
+    let program = |name: String, frame, instructions| Program { name, frame, registers: 0, instructions };
+    let mut instructions = Vec::new();
+    for path in 0..paths.len() {
+        instructions.extend((path > 0 && path % PATHS_BETWEEN_TESTS == 0).then_some(Instruction::Test {}));
+        instructions.push(Instruction::Order { path: Path(path as u16) });
+    }
+    instructions.push(Instruction::BackPropagate {});
+    (syntax.shape, syntax.compare) =
+        (shape, module.add(program("packing".into(), Frame::Compare(shape), instructions)));
+    for (marker, (joint, sisters)) in (0..).zip(syntax.joints.iter_mut().zip(sisters)) {
+        // Two paths have one value if the same slots are left where the rule stops spelling them out.
+        let [lefts, rights] =
+            sisters.map(|sister| paths.iter().map(|path| last_written(sister, path)).collect::<Vec<_>>());
+        let mut instructions = vec![Instruction::Select { marker: Marker(marker) }, Instruction::Test {}];
+        for (left, end) in (0..).zip(&lefts) {
+            let same = (0..).zip(&rights).filter(|(_, other)| *other == end);
+            instructions.extend(
+                same.map(|(right, _)| Instruction::GlbSearch { lanes: Path(left), probe: Path(right) }),
+            );
+        }
+        instructions.push(Instruction::BackPropagate {});
+        let name = format!(
+            "{}, daughters {} and {}",
+            rules[joint.rule as usize].name,
+            joint.before,
+            joint.before + 1
+        );
+        joint.search = module.add(program(name, Frame::Search(shape), instructions));
+    }
+}
+
+/// The place of the last value on a path that is written out, and the rest of the path.
+fn last_written<'p>(mut node: Node<'_>, mut path: &'p [u8]) -> (usize, &'p [u8]) {
+    while let Some((next, rest)) =
+        path.split_first().and_then(|(&slot, rest)| Some((node.child(slot.into())?, rest)))
+    {
+        (node, path) = (next, rest);
+    }
+    (node.place(), path)
+}

@@ -1,0 +1,114 @@
+//! Lexical entries, and the rest of the lexical part of a grammar.
+
+use infimum_machine::code::ProgramId;
+use infimum_machine::{Step, TypeId};
+use infimum_parser::FeaturePath;
+use infimum_parser::tokens::TokenLayout;
+use infimum_parser::words::{Generic, Lexicon, Words};
+use infimum_syntax::{Definition, Diagnostic, Severity, Status, Term};
+
+use super::{Rules, mapping, morphology};
+use crate::Compilation;
+use crate::types::{Mode, top_level};
+
+/// The marker code for the lexical rules is left to be filled in.
+pub fn words(
+    c: &mut Compilation<'_>,
+    rules: &Rules<'_>,
+    orthography: FeaturePath,
+    layout: Option<&TokenLayout>,
+) -> Words {
+    let mut lexicon = Lexicon::default();
+    for definition in c.types.with_status(Status::LexEntry) {
+        add_entry(c, &mut lexicon, definition, &orthography);
+    }
+    for definition in c.types.with_status(Status::GenericEntry) {
+        add_generic(c, &mut lexicon, definition, layout);
+    }
+    Words {
+        lexicon,
+        morphology: morphology::morphology(c, rules),
+        orthography,
+        generics_take_stem: c.input.is_on("generics-overwrite-orth", false),
+        read: ProgramId::default(),
+        rules: Vec::new(),
+        dependencies: dependencies(c),
+        dependencies_first: c.input.is_on("process-chart-dependencies-before-lexical-parsing", false),
+        filtering: mapping::mapping(c, Status::LexicalFiltering),
+    }
+}
+
+fn add_entry(
+    c: &mut Compilation<'_>,
+    lexicon: &mut Lexicon,
+    definition: &Definition,
+    orthography: &FeaturePath,
+) -> Option<()> {
+    let (errors, lists) = (c.input.out.errors(), c.types.lists);
+    let named = top_level(definition)
+        .find_map(|(term, _)| if let Term::Type(name) = term { c.types.named(name) } else { None });
+    let mut expanded = c.types.expand(definition, Mode::Instance, c.input.out)?;
+    let unifier = &mut expanded.unifier;
+    let hierarchy = unifier.signature.hierarchy;
+    let list = unifier.at(expanded.root, orthography).ok()?;
+    let items = list.and_then(|list| lists.items(unifier, list).ok()).unwrap_or_default();
+    let words: smallvec::SmallVec<[TypeId; 4]> = items.iter().map(|&item| unifier.type_at(item)).collect();
+    if !words.is_empty() && words.iter().all(|&word| hierarchy.is_string(word)) {
+        let lexical_type = named.unwrap_or(unifier.type_at(expanded.root));
+        lexicon.add(
+            &definition.spelling,
+            lexical_type,
+            &needed(expanded.steps),
+            words.iter().map(|&word| hierarchy.text(word)),
+        );
+    } else if c.input.out.errors() == errors && !orthography.is_empty() {
+        let (name, path) = (&definition.spelling, c.types.path_text(orthography));
+        c.input.out.push(match words.is_empty() {
+            true => Diagnostic::error(format!("the entry `{name}` has no words"))
+                .at(definition.span, format!("{path} should be a list of strings")),
+            false => Diagnostic::warning(format!("the entry `{name}` can never be found"))
+                .at(definition.span, format!("an item of {path} is no string")),
+        });
+    }
+    Some(())
+}
+
+fn add_generic(
+    c: &mut Compilation<'_>,
+    lexicon: &mut Lexicon,
+    definition: &Definition,
+    layout: Option<&TokenLayout>,
+) -> Option<()> {
+    let first = c.types.lists.first;
+    let mut expanded = c.types.expand(definition, Mode::Instance, c.input.out)?;
+    let (unifier, root) = (&mut expanded.unifier, expanded.root);
+    let entry =
+        lexicon.add(&definition.spelling, unifier.type_at(root), &needed(expanded.steps), std::iter::empty());
+    let path = layout
+        .and_then(|layout| layout.entry_tokens.as_ref())
+        .map(|list| [list.as_slice(), &[first]].concat());
+    let token = path.and_then(|path| unifier.at(root, &path).ok()?);
+    lexicon
+        .generics
+        .push(Generic { entry, token: token.map(|token| c.structures.add(expanded.unifier.copy(token))) });
+    Some(())
+}
+
+fn needed(mut steps: Vec<Step>) -> Vec<Step> {
+    steps.retain(|step| step.ty() != Some(TypeId::TOP));
+    steps
+}
+
+fn dependencies(c: &mut Compilation<'_>) -> Vec<[FeaturePath; 2]> {
+    let (pairs, odd) = c.input.words("chart-dependencies").as_chunks::<2>();
+    if let [last] = odd {
+        c.input.out.push(
+            Diagnostic::error("chart dependencies are pairs of quoted paths")
+                .at(last.span, "this one has no partner"),
+        );
+    }
+    let paths = pairs
+        .iter()
+        .map(|pair| pair.each_ref().map(|word| c.path_in(std::slice::from_ref(word), Severity::Warning)));
+    paths.filter_map(|[needs, offers]| Some([needs?, offers?])).collect()
+}

@@ -1,0 +1,209 @@
+//! Explains a failed unification in a definition: the path, the two values, and where each came from.
+//!
+//! Structures keep no record of where their values were written. The definition is run again instead, up
+//! to the step that first gives the value; if that step names a type, the search goes on in that type.
+
+use infimum_machine::{Address, Failure, FeatureId, Signature, Step, TypeId, Unifier};
+use infimum_parser::FeaturePath;
+use infimum_syntax::{Definition, Diagnostic, Span};
+
+use super::Types;
+use super::expand::{Mode, run};
+
+/// How many definitions and tags a value is followed through.
+const MAX_HOPS: usize = 100;
+/// Longer paths are shown with their middle left out.
+const MAX_SHOWN_FEATURES: usize = 24;
+
+/// A term that gives a value.
+struct Origin {
+    span: Span,
+    why: String,
+}
+
+/// A description, and the definition that it is of unless it is a GLB's.
+#[derive(Clone)]
+struct Subject<'d> {
+    definition: Option<&'d Definition>,
+    mode: Mode,
+    steps: Vec<Step>,
+}
+
+/// The path that a step is about.
+fn path_of(steps: &[Step], at: usize) -> FeaturePath {
+    let mut path = Vec::new();
+    for &step in &steps[..at] {
+        match step.feature() {
+            Some(feature) => path.push(feature),
+            None if step == Step::POP => _ = path.pop(),
+            None => {}
+        }
+    }
+    path
+}
+
+/// The path to `goal` from the value that the step at `at` is about, or from where its tag first stands.
+fn path_below(
+    unifier: &mut Unifier<'_>,
+    root: Address,
+    steps: &[Step],
+    at: usize,
+    goal: Address,
+) -> Option<FeaturePath> {
+    let first = if steps[at].is_tag() { steps.iter().position(|&step| step == steps[at])? } else { at };
+    [at, first].into_iter().find_map(|step| {
+        let from = unifier.at(root, &path_of(steps, step)).ok()??;
+        unifier.path_to(from, goal)
+    })
+}
+
+impl<'a> Types<'a> {
+    pub(super) fn blame(
+        &mut self,
+        definition: &Definition,
+        mode: Mode,
+        steps: &[Step],
+        at: usize,
+    ) -> Diagnostic {
+        let mut unifier =
+            self.heap.start(Signature { hierarchy: &self.hierarchy, constraints: &self.constraints });
+        let (root, _) = run(&mut unifier, mode, steps);
+        let (name, term) =
+            (&definition.spelling, definition.terms.get(at).map_or(definition.span, |&(_, span)| span));
+        let (place, types) = match unifier.failure() {
+            Failure::Clash { at, types } => (at, types),
+            Failure::Cycle(place) => {
+                let path = unifier.path_to(root, place).unwrap_or_default();
+                let message = format!(
+                    "the structure of `{name}` is cyclic: the value at {} contains itself",
+                    self.place_text(&path)
+                );
+                return Diagnostic::error(message).at(definition.span, "in this definition");
+            }
+            Failure::Unexpanded(ty) => {
+                let message =
+                    format!("the type `{}` occurs inside its own constraint", self.hierarchy.text(ty));
+                return Diagnostic::error(message)
+                    .at(term, format!("`{name}` needs it here, and it needs `{name}`"));
+            }
+            Failure::Overflow => {
+                let message = format!(
+                    "the structure of `{name}` is too large, or a type's constraint unfolds in it without end"
+                );
+                return Diagnostic::error(message).at(term, "the heap ran out here");
+            }
+        };
+        let below = path_below(&mut unifier, root, steps, at, place);
+        let here = below.as_ref().map(|below| [path_of(steps, at).as_slice(), below].concat());
+        let path = here.or_else(|| unifier.path_to(root, place)).unwrap_or_else(|| path_of(steps, at));
+        let [left, right] = types.map(|ty| self.hierarchy.spelling(ty));
+        let message = format!(
+            "`{name}` does not unify: at {}, `{left}` and `{right}` have no common subtype",
+            self.place_text(&path)
+        );
+        let mut diagnostic = Diagnostic::error(message);
+        let subject = Subject { definition: Some(definition), mode, steps: steps.to_vec() };
+        let origins = types.map(|ty| {
+            let earlier = self.origin(&subject, at, &path, ty, MAX_HOPS);
+            earlier
+                .or_else(|| self.origin_in_step(&subject, at, below.as_deref()?, ty, MAX_HOPS))
+                .map(|origin| (ty, origin))
+        });
+        if !origins.iter().flatten().any(|(_, origin)| origin.span == term) {
+            diagnostic = diagnostic.at(term, "the values meet here");
+        }
+        let mut origins: Vec<_> = origins.into_iter().flatten().collect();
+        origins.sort_by_key(|(_, origin)| origin.span != term);
+        for (ty, Origin { span, why }) in origins {
+            diagnostic = diagnostic.at(span, format!("`{}` comes from {why}", self.hierarchy.spelling(ty)));
+        }
+        diagnostic
+    }
+
+    fn place_text(&self, path: &[FeatureId]) -> String {
+        let half = MAX_SHOWN_FEATURES / 2;
+        match path.len() {
+            0 => "the top".into(),
+            1..=MAX_SHOWN_FEATURES => self.path_text(path),
+            length => {
+                format!("{}...{}", self.path_text(&path[..half]), self.path_text(&path[length - half..]))
+            }
+        }
+    }
+
+    /// Whether the first steps give the path this type, and if so the path from the last step to there.
+    fn replay(
+        &mut self,
+        subject: &Subject<'_>,
+        count: usize,
+        path: &[FeatureId],
+        ty: TypeId,
+    ) -> Option<Option<FeaturePath>> {
+        let mut unifier =
+            self.heap.start(Signature { hierarchy: &self.hierarchy, constraints: &self.constraints });
+        let (root, _) = run(&mut unifier, subject.mode, &subject.steps[..count]);
+        let value = unifier.at(root, path).ok()??;
+        let given = self.hierarchy.subsumes(ty, unifier.type_at(value));
+        given.then(|| path_below(&mut unifier, root, &subject.steps, count.checked_sub(1)?, value))
+    }
+
+    /// Where, among the first `count` steps or the types that they name, the path gets this type.
+    fn origin(
+        &mut self,
+        subject: &Subject<'_>,
+        count: usize,
+        path: &[FeatureId],
+        ty: TypeId,
+        hops: usize,
+    ) -> Option<Origin> {
+        self.replay(subject, count, path, ty)?;
+        let counts: Vec<usize> = (1..=count).collect();
+        let at = counts
+            .partition_point(|&count| self.replay(subject, count, path, ty).is_none())
+            .min(count.checked_sub(1)?);
+        let below = self.replay(subject, at + 1, path, ty)?;
+        below.and_then(|below| self.origin_in_step(subject, at, &below, ty, hops)).or_else(|| {
+            let definition = subject.definition?;
+            Some(Origin {
+                span: definition.terms[at].1,
+                why: format!("this part of `{}`", definition.spelling),
+            })
+        })
+    }
+
+    /// Where the step at `at` has the type from that it gives the path `below` its own.
+    fn origin_in_step(
+        &mut self,
+        subject: &Subject<'_>,
+        at: usize,
+        below: &[FeatureId],
+        ty: TypeId,
+        hops: usize,
+    ) -> Option<Origin> {
+        let (step, hops) = (subject.steps[at], hops.checked_sub(1)?);
+        if step.is_tag() {
+            let first = subject.steps.iter().position(|&other| other == step)?;
+            let mut paths = [first, at]
+                .into_iter()
+                .map(|place| [path_of(&subject.steps, place).as_slice(), below].concat());
+            return paths.find_map(|path| self.origin(subject, at, &path, ty, hops));
+        }
+        let named =
+            step.ty().or_else(|| Some(self.hierarchy.features[step.feature()?.index()].introducer))?;
+        if below.is_empty() {
+            let definition = subject.definition.filter(|_| self.hierarchy.glb(ty, named).is_some())?;
+            let why = if step.ty().is_some() { "here" } else { "this feature, which it introduces" };
+            return Some(Origin {
+                span: definition.terms[at].1,
+                why: format!("{why}, in `{}`", definition.spelling),
+            });
+        }
+        self.constraints.get(named)?;
+        let inner: Subject<'a> = Subject {
+            definition: self.definitions[named.index()],
+            mode: Mode::Type(named),
+            steps: self.type_steps(named, None),
+        };
+        self.origin(&inner, inner.steps.len(), below, ty, hops)
+    }
+}

@@ -1,0 +1,105 @@
+//! Which types have which features, and in which slots.
+//!
+//! A feature has the same slot in every type, so native code reaches it at a fixed offset and two nodes
+//! merge slot by slot. Features that no type has together share a slot.
+
+use infimum_machine::{Cell, Feature, FeatureId, Hierarchy, TypeId};
+use infimum_syntax::{Definition, Diagnostic, Span, Tdl, Term};
+
+use super::graph::top_level;
+use crate::input::{Input, path_names};
+
+/// ACE meets the features of these paths first, and prints roles in the order in which it met them.
+const EARLY_PATHS: [&str; 9] = [
+    "orth-path",
+    "lex-carg-path",
+    "lex-pred-path",
+    "token-form-path",
+    "token-from-path",
+    "token-to-path",
+    "token-id-path",
+    "token-postags-path",
+    "token-posprobs-path",
+];
+
+/// Numbers the features and names them in the hierarchy. Returns the id for each symbol.
+pub fn number(input: &Input<'_>, tdl: &Tdl, hierarchy: &mut Hierarchy) -> Vec<FeatureId> {
+    let early = EARLY_PATHS.iter().flat_map(|key| input.words(key)).flat_map(|word| path_names(&word.text));
+    let early = early.filter_map(|name| tdl.features.get(name)).map(|symbol| tdl.features.text(symbol));
+    for name in tdl.features.iter().take(5).chain(early) {
+        hierarchy.feature_names.intern(name);
+    }
+    tdl.features.iter().map(|name| FeatureId::new(hierarchy.feature_names.intern(name))).collect()
+}
+
+/// Fills in the hierarchy's features, rows and slots. `false` if some type has too many features.
+pub fn lay_out(
+    input: &mut Input<'_>,
+    hierarchy: &mut Hierarchy,
+    definitions: &[Option<&Definition>],
+    ids: &[FeatureId],
+) -> bool {
+    let introducers = introducers(input, hierarchy, definitions, ids);
+    let mut order: Vec<usize> =
+        (0..introducers.len()).filter(|&feature| !introducers[feature].is_empty()).collect();
+    order.sort_by_key(|&feature| introducers[feature][0].0);
+    let mut features = vec![Feature { introducer: TypeId::TOP, slot: u32::MAX }; introducers.len()];
+    let mut rows: Vec<Vec<FeatureId>> = vec![Vec::new(); hierarchy.type_count()];
+    for feature in order {
+        let bearers: Vec<TypeId> =
+            introducers[feature].iter().flat_map(|&(ty, _)| hierarchy.below(ty)).collect();
+        let is_free = |&slot: &usize| {
+            bearers.iter().all(|ty| rows[ty.index()].get(slot).is_none_or(|&taken| taken == Hierarchy::GAP))
+        };
+        let (introducer, span) = introducers[feature][0];
+        let Some(slot) = (0..Cell::MAX_WIDTH).find(is_free) else {
+            let message = format!("a type can have at most {} features", Cell::MAX_WIDTH);
+            input.out.push(Diagnostic::error(message).at(span, "there is no room for this one"));
+            return false;
+        };
+        features[feature] = Feature { introducer, slot: slot as u32 };
+        for ty in bearers {
+            let row = &mut rows[ty.index()];
+            row.resize(row.len().max(slot + 1), Hierarchy::GAP);
+            row[slot] = FeatureId::new(feature);
+        }
+    }
+    let ends = rows.iter().scan(0, |end, row| {
+        *end += row.len() as u32;
+        Some(*end)
+    });
+    hierarchy.rows = std::iter::once(0).chain(ends).collect();
+    (hierarchy.features, hierarchy.slots) = (features.into(), rows.concat().into());
+    true
+}
+
+/// For each feature, the most general types that have it at their top. There should be one.
+fn introducers(
+    input: &mut Input<'_>,
+    hierarchy: &Hierarchy,
+    definitions: &[Option<&Definition>],
+    ids: &[FeatureId],
+) -> Vec<Vec<(TypeId, Span)>> {
+    let mut found: Vec<Vec<(TypeId, Span)>> = vec![Vec::new(); hierarchy.feature_names.len()];
+    for (ty, definition) in hierarchy.types().zip(definitions) {
+        for (term, span) in definition.iter().flat_map(|definition| top_level(definition)) {
+            let (Term::Push(symbol) | Term::PushAgain(symbol)) = term else { continue };
+            let feature = ids[symbol.0 as usize];
+            let earlier = &mut found[feature.index()];
+            if earlier.iter().any(|&(other, _)| hierarchy.subsumes(other, ty)) {
+                continue;
+            }
+            if let Some(&(other, other_span)) = earlier.first() {
+                let (name, first, second) =
+                    (hierarchy.feature_name(feature), hierarchy.text(other), hierarchy.text(ty));
+                let diagnostic = Diagnostic::warning(format!("the feature {name} is introduced twice"))
+                    .at(span, format!("by `{second}` here"))
+                    .at(other_span, format!("and by `{first}` here"))
+                    .note(format!("a value with {name} and no type is taken to be `{first}`; move {name} to a common supertype"));
+                input.out.push(diagnostic);
+            }
+            earlier.push((ty, span));
+        }
+    }
+    found
+}

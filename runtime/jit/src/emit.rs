@@ -1,0 +1,120 @@
+//! What the translations share: a function builder with short names for the common steps.
+
+use std::ops::{Deref, DerefMut};
+
+use cranelift_codegen::ir::{
+    AbiParam, Block, Function, InstBuilder, MemFlagsData, Signature, Type, Value, types,
+};
+use cranelift_codegen::isa::{CallConv, TargetFrontendConfig};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use infimum_machine::Cell;
+use infimum_machine::code::Slot;
+
+pub const POINTER: Type = types::I64;
+pub const VERIFIED: &str = "the verifier keeps instructions in their kind of program";
+
+pub struct Emitter<'a> {
+    builder: FunctionBuilder<'a>,
+    convention: CallConv,
+}
+
+impl<'a> Deref for Emitter<'a> {
+    type Target = FunctionBuilder<'a>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.builder
+    }
+}
+
+impl DerefMut for Emitter<'_> {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.builder
+    }
+}
+
+/// The distance in bytes from a node's header to one of its slots.
+pub fn offset(slot: Slot) -> usize {
+    size_of::<Cell>() * (1 + slot.index())
+}
+
+impl<'a> Emitter<'a> {
+    pub fn new(
+        function: &'a mut Function,
+        scratch: &'a mut FunctionBuilderContext,
+        convention: CallConv,
+    ) -> Self {
+        Self { builder: FunctionBuilder::new(function, scratch), convention }
+    }
+
+    pub fn signature(&self, parameters: &[Type], result: Option<Type>) -> Signature {
+        let mut signature = Signature::new(self.convention);
+        signature.params.extend(parameters.iter().copied().map(AbiParam::new));
+        signature.returns.extend(result.map(AbiParam::new));
+        signature
+    }
+
+    /// Gives the function its signature, and returns its arguments.
+    pub fn start<const N: usize>(&mut self, parameters: [Type; N], result: Option<Type>) -> [Value; N] {
+        self.func.signature = self.signature(&parameters, result);
+        let entry = self.create_block();
+        self.append_block_params_for_function_params(entry);
+        self.switch_to_block(entry);
+        std::array::from_fn(|at| self.block_params(entry)[at])
+    }
+
+    pub fn finish(mut self, config: TargetFrontendConfig) {
+        self.seal_all_blocks();
+        self.builder.finalize(config);
+    }
+
+    pub fn load(&mut self, ty: Type, base: Value, offset: usize) -> Value {
+        self.ins().load(ty, MemFlagsData::new().with_notrap(), base, offset as i32)
+    }
+
+    /// Loads an unsigned number of this type, and widens it to a pointer's size.
+    pub fn load_wide(&mut self, ty: Type, base: Value, offset: usize) -> Value {
+        let value = self.load(ty, base, offset);
+        self.ins().uextend(POINTER, value)
+    }
+
+    pub fn store(&mut self, value: Value, base: Value, offset: usize) {
+        self.ins().store(MemFlagsData::new().with_notrap(), value, base, offset as i32);
+    }
+
+    /// The address of an item of `size` bytes.
+    pub fn index(&mut self, base: Value, index: Value, size: usize) -> Value {
+        let distance = match size.is_power_of_two() {
+            true => self.ins().ishl_imm_u(index, i64::from(size.trailing_zeros())),
+            false => self.ins().imul_imm_u(index, size as i64),
+        };
+        self.ins().iadd(base, distance)
+    }
+
+    /// Goes on if the condition is not 0, and otherwise to `other`.
+    pub fn continue_if(&mut self, condition: Value, other: Block) {
+        let next = self.create_block();
+        self.ins().brif(condition, next, &[], other, &[]);
+        self.switch_to_block(next);
+    }
+
+    /// Jumps to a block and goes on there.
+    pub fn fall_into(&mut self, block: Block) {
+        self.ins().jump(block, &[]);
+        self.switch_to_block(block);
+    }
+
+    /// The address that the cell at `place` leads to in one step: a reference's target, or the place itself.
+    pub fn follow(&mut self, place: Value) -> Value {
+        let cell = self.ins().sload32(MemFlagsData::new().with_notrap(), place, 0);
+        let is_reference = self.ins().band_imm_u(cell, i64::from(Cell::REFERENCE));
+        // A reference is its distance in bytes with both flags set.
+        let past = self.ins().iadd(place, cell);
+        let target = self.ins().iadd_imm_s(past, -i64::from(Cell::REFERENCE | Cell::SHARED));
+        self.ins().select(is_reference, target, place)
+    }
+
+    /// The bits of a header that hold its width, in place.
+    pub fn width_bits(&mut self, header: Value) -> Value {
+        self.ins().band_imm_u(header, (Cell::MAX_WIDTH as i64) << Cell::WIDTH_SHIFT)
+    }
+}

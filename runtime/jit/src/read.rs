@@ -1,0 +1,109 @@
+//! Translates read programs. The markers stay in vector registers from start to end, and a `mark` has no
+//! branch: a slot that a node lacks is read from an unconstrained leaf instead.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{Block, InstBuilder, Value, types};
+use infimum_machine::code::native::ReadTables;
+use infimum_machine::code::{In, Instruction, Program, Sieve, Slot};
+use infimum_machine::{Cell, Hierarchy};
+
+use crate::emit::{Emitter, POINTER, VERIFIED, offset};
+
+const VECTOR_BYTES: usize = 16;
+
+pub fn translate(e: &mut Emitter<'_>, program: &Program, sieve: &Sieve, hierarchy: &Hierarchy) {
+    let [tables, root, codes, markers] = e.start([POINTER; 4], None);
+    let fields = [offset_of!(ReadTables, types), offset_of!(ReadTables, rows), offset_of!(ReadTables, masks)];
+    let [type_table, rows, masks] = fields.map(|field| e.load(POINTER, tables, field));
+    let constraints = e.load(POINTER, tables, offset_of!(ReadTables, constraints));
+    let vectors = (0..sieve.words / 2).map(|vector| {
+        let (variable, value) =
+            (e.declare_var(types::I64X2), e.load(types::I64X2, markers, vector * VECTOR_BYTES));
+        e.def_var(variable, value);
+        variable
+    });
+    let vectors: Vec<_> = vectors.collect();
+    let header = e.load_wide(types::I32, root, 0);
+    // Each register is a node's address and its width bits.
+    let mut nodes = vec![(root, e.width_bits(header)); program.registers];
+    let value_in = |e: &mut Emitter<'_>, nodes: &[(Value, Value)], from: In, slot: Slot| {
+        let (node, width) = nodes[from.index()];
+        let present =
+            e.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, width, (slot.index() as i64) << Cell::WIDTH_SHIFT);
+        let place = e.ins().iadd_imm_s(node, offset(slot) as i64);
+        let place = e.ins().select(present, place, constraints);
+        let value = e.follow(place);
+        (value, e.load_wide(types::I32, value, 0))
+    };
+    let mut skips: Vec<(usize, Block)> = Vec::new();
+    for (at, &instruction) in program.instructions.iter().enumerate() {
+        match instruction {
+            Instruction::Propagate { to, from, slot, otherwise } => {
+                let (value, header) = value_in(e, &nodes, from, slot);
+                let (ty, spans) = (
+                    folded_type(e, header, hierarchy),
+                    e.load(POINTER, tables, offset_of!(ReadTables, spans)),
+                );
+                let span = e.index(spans, ty, size_of::<[u32; 2]>());
+                let start = e.load_wide(types::I32, span, 0);
+                let (opened, is_node) =
+                    (e.index(constraints, start, size_of::<Cell>()), e.width_bits(header));
+                let node = e.ins().select(is_node, value, opened);
+                let header = e.load_wide(types::I32, node, 0);
+                let (width, after) = (e.width_bits(header), e.create_block());
+                e.continue_if(width, after);
+                skips.push((at + otherwise.index(), after));
+                nodes[to.index()] = (node, width);
+            }
+            Instruction::Mark { from, slot, path } => {
+                let (_, header) = value_in(e, &nodes, from, slot);
+                let ty = folded_type(e, header, hierarchy);
+                let entry = e.index(type_table, ty, size_of::<[u16; 2]>());
+                let code = e.load(types::I16, entry, 0);
+                e.store(code, codes, path.index() * size_of::<u16>());
+                let changing = changing_vectors(sieve, path.index());
+                if !changing.is_empty() {
+                    let class = e.load_wide(types::I16, entry, size_of::<u16>());
+                    let row = e.index(rows, class, size_of::<u16>());
+                    let row = e.load_wide(types::I16, row, path.index() * sieve.classes * size_of::<u16>());
+                    let mask = e.index(masks, row, sieve.words * size_of::<u64>());
+                    for vector in changing {
+                        let (old, part) =
+                            (e.use_var(vectors[vector]), e.load(types::I64X2, mask, vector * VECTOR_BYTES));
+                        let new = e.ins().band(old, part);
+                        e.def_var(vectors[vector], new);
+                    }
+                }
+            }
+            _ => unreachable!("{VERIFIED}"),
+        }
+        while let Some((_, after)) = skips.pop_if(|(last, _)| *last == at) {
+            e.fall_into(after);
+        }
+    }
+    for (vector, &variable) in vectors.iter().enumerate() {
+        let value = e.use_var(variable);
+        e.store(value, markers, vector * VECTOR_BYTES);
+    }
+    e.ins().return_(&[]);
+}
+
+/// [`Hierarchy::fold`] of a cell's type.
+fn folded_type(e: &mut Emitter<'_>, cell: Value, hierarchy: &Hierarchy) -> Value {
+    let ty = e.ins().ushr_imm_u(cell, i64::from(Cell::TYPE_SHIFT));
+    let class = e.ins().band_imm_u(ty, Hierarchy::STRING_CLASSES as i64 - 1);
+    let string = e.ins().iadd_imm_s(class, hierarchy.first_string() as i64);
+    e.ins().umin(ty, string)
+}
+
+/// The vectors of markers in which some type at this path clears a bit.
+fn changing_vectors(sieve: &Sieve, path: usize) -> Vec<usize> {
+    let mut rows = sieve.rows[path * sieve.classes..][..sieve.classes].to_vec();
+    rows.dedup();
+    let changes = |&vector: &usize| {
+        rows.iter().any(|&row| sieve.masks[row as usize * sieve.words + 2 * vector..][..2] != [!0; 2])
+    };
+    (0..sieve.words / 2).filter(changes).collect()
+}

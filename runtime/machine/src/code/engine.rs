@@ -1,0 +1,129 @@
+//! Runs programs, natively where there is native code for them.
+
+use std::ops::Range;
+
+use super::native::Native;
+use super::{Frame, LANES, MAX_DAUGHTERS, Module, Probe, ProgramId, PuArray, bits, interpreter};
+use crate::{Failed, Signature, Structure, Unifier};
+
+/// A thread's means to run the programs of one module. Each method panics if it is given a program of
+/// another kind, or an array of another shape.
+pub struct Engine<'a> {
+    module: &'a Module,
+    native: Option<&'a Native>,
+    registers: Vec<u32>,
+    connected: Vec<u32>,
+    found: Vec<u32>,
+}
+
+impl<'a> Engine<'a> {
+    /// Runs `native`, which was compiled from `module`, or interprets the module if there is none.
+    pub fn new(module: &'a Module, native: Option<&'a Native>) -> Self {
+        assert!(native.is_none_or(|native| native.is_for(module)), "the native code is for another module");
+        let registers = module.programs.iter().map(|program| program.registers).max().unwrap_or(0);
+        let holes = module.programs.iter().map(|program| program.instructions.len()).max().unwrap_or(0);
+        Self { module, native, registers: vec![0; registers], connected: vec![0; holes], found: Vec::new() }
+    }
+
+    /// Fills the probe's codes from the structure. Its markers start as `possible`, and those of the
+    /// patterns that the structure cannot fit are cleared.
+    #[inline]
+    pub fn read(
+        &self,
+        id: ProgramId,
+        signature: Signature<'_>,
+        structure: Structure<'_>,
+        possible: &[u64],
+        probe: &mut Probe,
+    ) {
+        let program = &self.module.programs[id.index()];
+        let Frame::Read(sieve) = &program.frame else { panic!("not a read program") };
+        probe.codes.clear();
+        probe.codes.resize(sieve.paths, !0);
+        probe.markers.clear();
+        probe.markers.extend_from_slice(&possible[..sieve.words]);
+        match self.native {
+            Some(native) => native.read(id, sieve, signature, structure, probe),
+            None => interpreter::read(program, sieve, signature, structure, probe),
+        }
+    }
+
+    /// Visits the lanes that a search program leaves marked, in ascending order.
+    #[inline]
+    pub fn search(&mut self, id: ProgramId, array: &PuArray, codes: &[u16], mut visit: impl FnMut(usize)) {
+        let program = &self.module.programs[id.index()];
+        assert!(
+            matches!(program.frame, Frame::Search(shape) if shape == array.shape && codes.len() >= shape.paths)
+        );
+        let found = match self.native {
+            Some(native) => native.search(id, array, codes, &mut self.found),
+            None => {
+                self.found.clear();
+                interpreter::search(program, array, codes, &mut self.found);
+                &self.found
+            }
+        };
+        for &entry in found {
+            bits((entry & 0xff).into()).for_each(|lane| visit((entry >> 8) as usize * LANES + lane));
+        }
+    }
+
+    /// Appends to `above` the lanes in the range that may subsume the probe, and to `below` those that it
+    /// may subsume.
+    #[inline]
+    pub fn compare(
+        &self,
+        id: ProgramId,
+        array: &PuArray,
+        lanes: Range<usize>,
+        codes: &[u16],
+        [above, below]: &mut [Vec<u32>; 2],
+    ) {
+        let program = &self.module.programs[id.index()];
+        assert!(
+            matches!(program.frame, Frame::Compare(shape) if shape == array.shape && codes.len() >= shape.paths)
+        );
+        if lanes.is_empty() {
+            return;
+        }
+        for number in lanes.start / LANES..lanes.end.div_ceil(LANES) {
+            let first = number * LANES;
+            let wanted = (1 << (lanes.end - first).min(LANES)) - (1 << lanes.start.saturating_sub(first));
+            let marked = match self.native {
+                Some(native) => native.compare(id, array.block(number), wanted, codes),
+                None => interpreter::compare(program, array.block(number), wanted, codes),
+            };
+            for bit in bits(marked.into()) {
+                if bit < LANES { &mut *above } else { &mut *below }.push((first + bit % LANES) as u32);
+            }
+        }
+    }
+
+    /// Applies a rule to its daughters and returns the mother.
+    #[inline]
+    pub fn merge<'h, 'd>(
+        &mut self,
+        id: ProgramId,
+        mut unifier: Unifier<'h>,
+        daughters: impl ExactSizeIterator<Item = Structure<'d>>,
+    ) -> Result<Structure<'h>, Failed> {
+        let program = &self.module.programs[id.index()];
+        let Frame::Merge { daughters: arity, width, template, holes } = &program.frame else {
+            panic!("not a merge program")
+        };
+        let (mut roots, mut count) = ([0; MAX_DAUGHTERS], 0);
+        for daughter in daughters {
+            assert_eq!(daughter.root().width(), *width);
+            roots[count] = unifier.load(daughter)?.0;
+            count += 1;
+        }
+        assert_eq!(count, *arity);
+        match self.native {
+            Some(native) => native.merge(id, &mut unifier, &roots, &mut self.connected),
+            None => {
+                interpreter::merge(program, &mut unifier, &roots, &mut self.registers, &mut self.connected)
+            }
+        }?;
+        unifier.build(self.module.templates.get(*template), holes, &self.connected)
+    }
+}

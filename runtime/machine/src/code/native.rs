@@ -1,0 +1,202 @@
+//! The calling conventions of native code, and the calls into it.
+//!
+//! Native code holds no absolute address: all that it needs comes through its arguments, so it can be
+//! stored in an image and mapped anywhere. It does inline what is fixed per grammar, and calls
+//! [`Runtime`] for the unification of values that are known only when parsing.
+
+#![allow(unsafe_code)]
+
+use std::any::Any;
+use std::mem::transmute;
+
+use super::{LANES, MAX_DAUGHTERS, Module, Probe, ProgramId, PuArray, Sieve};
+use crate::{Address, Cell, Failed, Signature, Structure, TypeId, Unifier};
+
+/// The tables that a read program looks things up in.
+#[repr(C)]
+pub struct ReadTables {
+    /// [`Sieve::types`].
+    pub types: *const [u16; 2],
+    /// [`Sieve::rows`].
+    pub rows: *const u16,
+    /// [`Sieve::masks`].
+    pub masks: *const u64,
+    /// By folded type, the start and the length of its constraint in `constraints`. For a type without
+    /// features, a leaf stands at that start.
+    pub spans: *const [u32; 2],
+    /// The cells of the constraints.
+    pub constraints: *const Cell,
+}
+
+/// The first argument of a merge program, and of the functions that it calls.
+#[repr(C)]
+pub struct Runtime {
+    /// The heap's first cell. Addresses in `daughters` and `connected` count cells from here.
+    pub base: *mut Cell,
+    /// The top node of each daughter.
+    pub daughters: *const u32,
+    /// Takes the value for each hole.
+    pub connected: *mut u32,
+    /// Unifies the value in a slot with a type. Returns 0 on failure.
+    pub add_new: unsafe extern "C" fn(*mut Runtime, *mut Cell, u32) -> u32,
+    /// As `add_new`, and expands the value. Returns its header, or null on failure.
+    pub enter: unsafe extern "C" fn(*mut Runtime, *mut Cell, u32) -> *mut Cell,
+    /// Unifies the values in two slots. Returns 0 on failure.
+    pub unify: unsafe extern "C" fn(*mut Runtime, *mut Cell, *mut Cell) -> u32,
+    unifier: *mut (),
+}
+
+/// Tables, root, codes, markers.
+type Read = unsafe extern "C" fn(*const ReadTables, *const Cell, *mut u16, *mut u64);
+/// Blocks, their number (at least 1), the probe's codes, room for an entry a block; returns the entries.
+type Search = unsafe extern "C" fn(*const u8, usize, *const u16, *mut u32) -> usize;
+/// A block, the lanes wanted, the probe's codes; returns the lanes above and, a byte up, those below.
+type Compare = unsafe extern "C" fn(*const u8, u32, *const u16) -> u32;
+/// Returns 0 on failure.
+type Merge = unsafe extern "C" fn(*mut Runtime) -> u32;
+
+/// An entry point for each program of a module.
+pub struct Native {
+    entries: Vec<usize>,
+    /// The address of the module's programs, which tells it from other modules.
+    programs: usize,
+    _memory: Box<dyn Any + Send + Sync>,
+}
+
+impl Native {
+    /// Takes entry points, in the order of the programs, and whatever keeps their memory mapped.
+    ///
+    /// # Safety
+    ///
+    /// The module has passed the verifier and does not change from here on. Each entry is code for this
+    /// processor that does what the interpreter does for that program, under the convention for its kind.
+    pub unsafe fn new(module: &Module, entries: &[*const u8], memory: Box<dyn Any + Send + Sync>) -> Self {
+        assert_eq!(entries.len(), module.programs.len());
+        let entries = entries.iter().map(|entry| entry.expose_provenance()).collect();
+        Self { entries, programs: module.programs.as_ptr().addr(), _memory: memory }
+    }
+
+    pub(super) fn is_for(&self, module: &Module) -> bool {
+        self.programs == module.programs.as_ptr().addr() && self.entries.len() == module.programs.len()
+    }
+
+    #[inline]
+    fn entry(&self, id: ProgramId) -> *const u8 {
+        std::ptr::with_exposed_provenance(self.entries[id.index()])
+    }
+
+    #[inline]
+    pub(super) fn read(
+        &self,
+        id: ProgramId,
+        sieve: &Sieve,
+        signature: Signature<'_>,
+        structure: Structure<'_>,
+        probe: &mut Probe,
+    ) {
+        let constraints = signature.constraints;
+        assert_eq!(constraints.spans.len(), sieve.types.len());
+        let tables = ReadTables {
+            types: sieve.types.as_ptr(),
+            rows: sieve.rows.as_ptr(),
+            masks: sieve.masks.as_ptr(),
+            spans: constraints.spans.as_ptr(),
+            constraints: constraints.cells.as_ptr(),
+        };
+        // SAFETY: the engine has checked the program's kind and sized the probe for the sieve. The code
+        // checks widths, references stay within their structure, and folded types index both type tables.
+        unsafe {
+            let read = transmute::<*const u8, Read>(self.entry(id));
+            read(&tables, structure.0.as_ptr(), probe.codes.as_mut_ptr(), probe.markers.as_mut_ptr());
+        }
+    }
+
+    #[inline]
+    pub(super) fn search<'f>(
+        &self,
+        id: ProgramId,
+        array: &PuArray,
+        codes: &[u16],
+        found: &'f mut Vec<u32>,
+    ) -> &'f [u32] {
+        let blocks = array.lanes().div_ceil(LANES);
+        if blocks == 0 {
+            return &[];
+        }
+        if found.len() < blocks {
+            found.resize(blocks * 2, 0);
+        }
+        // SAFETY: the engine has checked the kind, the array's shape and the number of codes; `found` has
+        // room for an entry from each block.
+        let count = unsafe {
+            let search = transmute::<*const u8, Search>(self.entry(id));
+            search(array.vectors.as_ptr().cast(), blocks, codes.as_ptr(), found.as_mut_ptr())
+        };
+        &found[..count]
+    }
+
+    #[inline]
+    pub(super) fn compare(&self, id: ProgramId, block: &[wide::u16x8], lanes: u32, codes: &[u16]) -> u32 {
+        // SAFETY: the engine has checked the kind, the block's shape and the number of codes.
+        unsafe {
+            transmute::<*const u8, Compare>(self.entry(id))(block.as_ptr().cast(), lanes, codes.as_ptr())
+        }
+    }
+
+    #[inline]
+    pub(super) fn merge(
+        &self,
+        id: ProgramId,
+        unifier: &mut Unifier<'_>,
+        daughters: &[u32; MAX_DAUGHTERS],
+        connected: &mut [u32],
+    ) -> Result<(), Failed> {
+        let mut runtime = Runtime {
+            base: unifier.base(),
+            daughters: daughters.as_ptr(),
+            connected: connected.as_mut_ptr(),
+            add_new,
+            enter,
+            unify,
+            unifier: std::ptr::from_mut(unifier).cast(),
+        };
+        // SAFETY: the engine has checked the kind and the daughters' number and width, and `connected` has
+        // room for every hole. The code follows references within the heap, whose cells never move, and
+        // reaches at most 256 cells past a header, which the heap's slack covers.
+        match unsafe { transmute::<*const u8, Merge>(self.entry(id))(&mut runtime) } {
+            0 => Err(Failed),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// The unifier of a running merge program, and the address of one of its slots.
+///
+/// # Safety
+///
+/// `runtime` is the one that [`Native::merge`] passed to the running program, and `slot` is in its heap.
+#[inline]
+unsafe fn resume<'a>(runtime: *mut Runtime, slot: *mut Cell) -> (&'a mut Unifier<'a>, Address) {
+    // SAFETY: by the caller's promise; the native code does not touch the heap during the call.
+    unsafe { (&mut *(*runtime).unifier.cast(), Address::new(slot.offset_from_unsigned((*runtime).base))) }
+}
+
+unsafe extern "C" fn add_new(runtime: *mut Runtime, slot: *mut Cell, ty: u32) -> u32 {
+    // SAFETY: only merge programs call this, with their own runtime and a slot of its heap.
+    let (unifier, slot) = unsafe { resume(runtime, slot) };
+    unifier.constrain(slot, TypeId(ty)).is_ok().into()
+}
+
+unsafe extern "C" fn enter(runtime: *mut Runtime, slot: *mut Cell, ty: u32) -> *mut Cell {
+    // SAFETY: as in `add_new`.
+    let (unifier, slot) = unsafe { resume(runtime, slot) };
+    unifier
+        .enter(slot.index(), TypeId(ty))
+        .map_or(std::ptr::null_mut(), |node| unifier.base().wrapping_add(node))
+}
+
+unsafe extern "C" fn unify(runtime: *mut Runtime, left: *mut Cell, right: *mut Cell) -> u32 {
+    // SAFETY: as in `add_new`, for both slots.
+    let (right, (unifier, left)) = unsafe { (resume(runtime, right).1, resume(runtime, left)) };
+    unifier.unify(left, right).is_ok().into()
+}

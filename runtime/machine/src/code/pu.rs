@@ -1,0 +1,93 @@
+//! PU arrays: what marker instructions know of a set of structures.
+//!
+//! Each structure has a lane. Lanes come in blocks of eight, and a block holds one 128-bit vector of type
+//! codes for each path, followed by one byte of lanes for each marker.
+
+use super::Shape;
+
+/// The number of lanes in a block.
+pub const LANES: usize = 8;
+
+pub(super) type Vector = [u16; LANES];
+
+/// What a read program finds in one structure.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Probe {
+    /// The code of the type at each path.
+    pub codes: Vec<u16>,
+    /// The patterns that the structure may fit.
+    pub markers: Vec<u64>,
+}
+
+impl Shape {
+    /// The number of vectors in a block.
+    pub fn block_vectors(self) -> usize {
+        self.paths + self.markers.div_ceil(size_of::<Vector>()).max(1)
+    }
+}
+
+/// Type codes and marker bits for a growing set of structures.
+#[derive(Clone, Debug, Default)]
+pub struct PuArray {
+    pub(super) shape: Shape,
+    pub(super) vectors: Vec<wide::u16x8>,
+    lanes: usize,
+}
+
+impl PuArray {
+    /// Empties the array and gives it a shape.
+    pub fn reset(&mut self, shape: Shape) {
+        self.shape = shape;
+        self.vectors.clear();
+        self.lanes = 0;
+    }
+
+    /// The number of lanes in use.
+    #[inline]
+    pub fn lanes(&self) -> usize {
+        self.lanes
+    }
+
+    /// Adds a lane with these codes and no markers.
+    #[inline]
+    pub fn push(&mut self, codes: &[u16]) {
+        let (size, lane) = (self.shape.block_vectors(), self.lanes % LANES);
+        if lane == 0 {
+            self.vectors.resize(self.vectors.len() + size, wide::u16x8::ZERO);
+        }
+        let start = self.vectors.len() - size;
+        let block: &mut [Vector] = bytemuck::cast_slice_mut(&mut self.vectors[start..][..self.shape.paths]);
+        for (vector, &code) in block.iter_mut().zip(codes) {
+            vector[lane] = code;
+        }
+        self.lanes += 1;
+    }
+
+    /// Gives a lane these markers.
+    #[inline]
+    pub fn mark(&mut self, lane: usize, markers: &[u64]) {
+        let start = lane / LANES * self.shape.block_vectors() + self.shape.paths;
+        let bytes: &mut [u8] = bytemuck::cast_slice_mut(&mut self.vectors[start..]);
+        for (word, &bits) in markers.iter().enumerate() {
+            for bit in super::bits(bits) {
+                bytes[word * 64 + bit] |= 1 << (lane % LANES);
+            }
+        }
+    }
+
+    /// The codes of a lane.
+    pub fn codes(&self, lane: usize) -> impl Iterator<Item = u16> {
+        self.block(lane / LANES)[..self.shape.paths].iter().map(move |vector| vector.as_array()[lane % LANES])
+    }
+
+    /// The memory in use.
+    pub fn bytes(&self) -> usize {
+        size_of_val(self.vectors.as_slice())
+    }
+
+    #[inline]
+    pub(super) fn block(&self, block: usize) -> &[wide::u16x8] {
+        let size = self.shape.block_vectors();
+        &self.vectors[block * size..][..size]
+    }
+}

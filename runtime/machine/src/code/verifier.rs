@@ -1,0 +1,182 @@
+//! What well-formed marker code is.
+//!
+//! - Each instruction stands in its kind of program, and `build` or `back-propagate` ends the programs
+//!   that have them, and stands nowhere else.
+//! - A register is set once, before it is read, and is not read after a skip that may pass over its setting.
+//! - A slot is taken from a register that holds a node, and in merge code the node is known to be wide
+//!   enough. A variable is a register that `bind` has set.
+//! - Paths, markers, daughters, types and skips are in range, and each hole is connected once.
+//! - A sieve's tables have the sizes that its counts say, and point only into each other.
+
+use std::fmt;
+
+use super::{Frame, Instruction, MAX_DAUGHTERS, Module, Operand, Program, Sieve};
+use crate::Hierarchy;
+
+/// A broken rule of the instruction set.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct VerifyError {
+    program: String,
+    instruction: Option<usize>,
+    fault: &'static str,
+}
+
+impl fmt::Display for VerifyError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "program `{}`", self.program)?;
+        if let Some(at) = self.instruction {
+            write!(f, ", instruction {at}")?;
+        }
+        write!(f, ": {}", self.fault)
+    }
+}
+
+impl std::error::Error for VerifyError {}
+
+/// Checks every program.
+pub fn verify(module: &Module, hierarchy: &Hierarchy) -> Result<(), VerifyError> {
+    for program in &module.programs {
+        let error = |instruction, fault| VerifyError { program: program.name.clone(), instruction, fault };
+        let mut checker = Checker::new(module, program, hierarchy).map_err(|fault| error(None, fault))?;
+        for (at, &instruction) in program.instructions.iter().enumerate() {
+            checker.step(at, instruction).map_err(|fault| error(Some(at), fault))?;
+        }
+        let ends = matches!(program.frame, Frame::Read(_)) || program.instructions.last().is_some_and(is_end);
+        ensure(ends, "the program has no end").map_err(|fault| error(None, fault))?;
+    }
+    Ok(())
+}
+
+type Verdict<T = ()> = Result<T, &'static str>;
+
+fn ensure(condition: bool, fault: &'static str) -> Verdict {
+    if condition { Ok(()) } else { Err(fault) }
+}
+
+fn is_end(instruction: &Instruction) -> bool {
+    matches!(instruction, Instruction::Build {} | Instruction::BackPropagate {})
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Register {
+    Unset,
+    /// A node with at least `width` slots, to be used before the instruction `until`.
+    Node {
+        width: usize,
+        until: usize,
+    },
+    Variable,
+}
+
+struct Checker<'a> {
+    program: &'a Program,
+    hierarchy: &'a Hierarchy,
+    registers: Vec<Register>,
+    connected: Vec<bool>,
+    /// The ends of the skips that are open, innermost last.
+    scopes: Vec<usize>,
+}
+
+impl<'a> Checker<'a> {
+    fn new(module: &Module, program: &'a Program, hierarchy: &'a Hierarchy) -> Verdict<Self> {
+        ensure(program.registers <= program.instructions.len() + 1, "more registers than can be set")?;
+        let mut registers = vec![Register::Unset; program.registers];
+        let mut connected = Vec::new();
+        match &program.frame {
+            Frame::Read(sieve) => {
+                check_sieve(sieve, hierarchy)?;
+                let root = registers.first_mut().ok_or("no register for the root")?;
+                *root = Register::Node { width: usize::MAX, until: usize::MAX };
+            }
+            Frame::Merge { daughters, template, holes, .. } => {
+                ensure(*daughters <= MAX_DAUGHTERS, "too many daughters")?;
+                let size = module.templates.get(*template).size();
+                ensure(
+                    holes.iter().all(|&hole| (1..size).contains(&(hole as usize))),
+                    "a hole is outside the mother",
+                )?;
+                connected.resize(holes.len(), false);
+            }
+            Frame::Compare(_) | Frame::Search(_) => {}
+        }
+        Ok(Self { program, hierarchy, registers, connected, scopes: vec![program.instructions.len()] })
+    }
+
+    fn step(&mut self, at: usize, instruction: Instruction) -> Verdict {
+        let frame = &self.program.frame;
+        ensure(instruction.belongs_in(frame.kind()), "the instruction belongs in another kind of program")?;
+        ensure(!is_end(&instruction) || at + 1 == self.program.instructions.len(), "code follows the end")?;
+        self.scopes.retain(|&end| end > at);
+        let operands = instruction.operands();
+        let mut result = Register::Variable;
+        for (place, &operand) in operands.iter().enumerate() {
+            match (operand, frame) {
+                (Operand::In(register), _) => {
+                    self.check_use(at, register.index(), operands.get(place + 1))?
+                }
+                (Operand::Type(ty), _) => {
+                    let known = self.hierarchy.first_string() + self.hierarchy.strings.len();
+                    ensure(ty.index() < known, "no such type")?;
+                    result = Register::Node { width: self.hierarchy.row(ty).len(), until: usize::MAX };
+                }
+                (Operand::Skip(skip), _) => {
+                    let until = at + 1 + skip.index();
+                    ensure(self.scopes.last().is_some_and(|&end| until <= end), "the skip goes too far")?;
+                    self.scopes.push(until);
+                    result = Register::Node { width: usize::MAX, until };
+                }
+                (Operand::Path(path), Frame::Read(sieve)) => {
+                    ensure(path.index() < sieve.paths, "no such path")?
+                }
+                (Operand::Path(path), Frame::Compare(shape) | Frame::Search(shape)) => {
+                    ensure(path.index() < shape.paths, "no such path")?;
+                }
+                (Operand::Marker(marker), Frame::Search(shape)) => {
+                    ensure(marker.index() < shape.markers, "no such marker")?;
+                }
+                (Operand::Daughter(daughter), &Frame::Merge { daughters, width, .. }) => {
+                    ensure(daughter.index() < daughters, "no such daughter")?;
+                    result = Register::Node { width, until: usize::MAX };
+                }
+                (Operand::Hole(hole), _) => {
+                    let connected = self.connected.get_mut(hole.index()).ok_or("no such hole")?;
+                    ensure(!std::mem::replace(connected, true), "the hole is connected twice")?;
+                }
+                _ => {}
+            }
+        }
+        if let Some(Operand::Out(register)) = operands.first() {
+            let register = self.registers.get_mut(register.index()).ok_or("no such register")?;
+            ensure(std::mem::replace(register, result) == Register::Unset, "the register is set twice")?;
+        }
+        ensure(!is_end(&instruction) || !self.connected.contains(&false), "a hole is not connected")
+    }
+
+    fn check_use(&self, at: usize, register: usize, next: Option<&Operand>) -> Verdict {
+        match (*self.registers.get(register).ok_or("no such register")?, next) {
+            (Register::Unset, _) => Err("the register is not set"),
+            (Register::Node { width, until }, Some(Operand::Slot(slot))) => {
+                ensure(at < until, "the register's setting may have been skipped")?;
+                ensure(slot.index() < width, "the node has no such slot")
+            }
+            (Register::Variable, Some(Operand::Slot(_))) => Err("a variable is used as a node"),
+            (Register::Node { .. }, _) => Err("a node is used as a variable"),
+            (Register::Variable, _) => Ok(()),
+        }
+    }
+}
+
+fn check_sieve(sieve: &Sieve, hierarchy: &Hierarchy) -> Verdict {
+    let sized = sieve.words > 0
+        && sieve.words.is_multiple_of(2)
+        && sieve.types.len() == hierarchy.folded_count()
+        && Some(sieve.rows.len()) == sieve.paths.checked_mul(sieve.classes);
+    ensure(sized, "the sieve's tables have the wrong size")?;
+    let last_class = sieve.types.iter().map(|&[_, class]| class).max().unwrap_or(0) as usize;
+    let last_row = sieve.rows.iter().copied().max().unwrap_or(0) as usize;
+    ensure(
+        last_class < sieve.classes && last_row < sieve.masks.len() / sieve.words,
+        "the sieve points outside itself",
+    )?;
+    ensure(sieve.masks[..sieve.words].iter().all(|&word| word == !0), "the sieve's first mask clears markers")
+}

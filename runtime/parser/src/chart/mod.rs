@@ -1,0 +1,346 @@
+//! The packed chart.
+//!
+//! Cells are filled one end vertex at a time, short spans first, and there are no active edges. All edges
+//! that end at a vertex share one PU array. When a cell is finished, each of its edges searches the array
+//! at its start for left sisters, and the pairs that survive wait for the cell that they span.
+//!
+//! Categories are more general than the signs that they stand for, and cycles in them go unnoticed, so the
+//! forest may hold trees that fail when they are unpacked. It never lacks one.
+
+mod packing;
+mod syntax;
+
+pub use syntax::{ChartRule, Joint, Syntax};
+
+use std::cmp::Reverse;
+
+use infimum_machine::code::{Probe, PuArray, bits};
+use infimum_machine::{Pool, StructureId, id};
+use smallvec::SmallVec;
+
+use crate::parser::Work;
+use crate::words::{LexicalEdge, WordCache};
+use crate::{Options, Statistics, Status};
+use packing::Cell;
+
+/// The most unary rules that may be stacked.
+const MAX_UNARY_DEPTH: u32 = 200;
+const NONE: u32 = u32::MAX;
+
+id! {
+    /// An edge of the chart.
+    EdgeId
+}
+
+id! {
+    /// One way to build an edge.
+    WayId
+}
+
+/// A category over a span, with all the ways to build it or something more specific.
+pub(crate) struct Edge {
+    pub category: StructureId,
+    start: u32,
+    /// The first and the last of a list.
+    ways: [u32; 2],
+    /// The first of the edges that this one stands in for, and the next in the list that it is in itself.
+    absorbed: u32,
+    next_absorbed: u32,
+}
+
+/// One way to build an edge.
+#[derive(Clone, Copy)]
+pub(crate) struct Way {
+    pub source: Source,
+    /// Whether a unary rule has given back what was below it, so that it must not be used again.
+    pub repeats: bool,
+    next: u32,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Source {
+    /// A place in the list of lexical edges.
+    Lexical(u32),
+    /// A place in [`Syntax::rules`], and where its daughters start in [`Chart::daughters`].
+    Rule { rule: u32, daughters: u32 },
+}
+
+/// The edges that end at one vertex; each has a lane.
+#[derive(Default)]
+struct Column {
+    first_edge: u32,
+    array: PuArray,
+    /// The joints that any of them may stand before.
+    joints: Vec<u64>,
+}
+
+/// The forest for the current input.
+#[derive(Default)]
+pub(crate) struct Chart {
+    edges: Vec<Edge>,
+    ways: Vec<Way>,
+    daughters: Vec<EdgeId>,
+    pub categories: Pool,
+    /// The edges over the whole input.
+    pub spanning: Vec<EdgeId>,
+    columns: Vec<Column>,
+    /// By start vertex, the rules and daughters that wait for that cell of the current column.
+    waiting: Vec<Vec<(u32, u32)>>,
+    cell: Cell,
+    probe: Probe,
+    attempts: usize,
+    failures: usize,
+}
+
+impl Chart {
+    pub fn edge(&self, id: EdgeId) -> &Edge {
+        &self.edges[id.index()]
+    }
+
+    pub fn way(&self, id: WayId) -> Way {
+        self.ways[id.index()]
+    }
+
+    pub fn daughters(&self, first: u32, arity: usize) -> &[EdgeId] {
+        &self.daughters[first as usize..][..arity]
+    }
+
+    /// The ways that unary rules over this edge apply to.
+    pub fn own_ways(&self, edge: EdgeId) -> impl Iterator<Item = WayId> {
+        let link = |way: u32| (way != NONE).then_some(WayId(way));
+        std::iter::successors(link(self.edge(edge).ways[0]), move |way| link(self.ways[way.index()].next))
+    }
+
+    /// The edges that this one stands in for, except under unary rules, which they have had for themselves.
+    pub fn absorbed(&self, edge: EdgeId) -> impl Iterator<Item = EdgeId> {
+        let link = |edge: u32| (edge != NONE).then_some(EdgeId(edge));
+        std::iter::successors(link(self.edge(edge).absorbed), move |&edge| {
+            link(self.edge(edge).next_absorbed)
+        })
+    }
+
+    pub fn bytes(&self) -> usize {
+        let arrays: usize = self.columns.iter().map(|column| column.array.bytes()).sum();
+        let lists =
+            size_of_val(&self.edges[..]) + size_of_val(&self.ways[..]) + 2 * size_of_val(&self.daughters[..]);
+        self.categories.bytes() + arrays + lists
+    }
+
+    pub fn count(&self, statistics: &mut Statistics) {
+        (statistics.edges, statistics.attempts, statistics.failures) =
+            (self.edges.len(), self.attempts, self.failures);
+    }
+
+    /// Builds the forest over vertices 0 to `last`.
+    pub fn build(
+        &mut self,
+        work: &mut Work<'_>,
+        words: &WordCache,
+        lexical: &[LexicalEdge],
+        last: u32,
+        options: &Options,
+    ) -> Result<(), Status> {
+        let syntax = &work.grammar.syntax;
+        self.reset(syntax, last as usize);
+        let mut order: Vec<u32> = (0..lexical.len() as u32).collect();
+        order.sort_by_key(|&at| (lexical[at as usize].end, Reverse(lexical[at as usize].start)));
+        let mut order = order.into_iter().peekable();
+        let partial = partial_places(syntax);
+        for end in 1..=last {
+            self.columns[end as usize].first_edge = self.edges.len() as u32;
+            for start in (0..end).rev() {
+                let here = |&at: &u32| (lexical[at as usize].start, lexical[at as usize].end) == (start, end);
+                if self.waiting[start as usize].is_empty() && !order.peek().is_some_and(here) {
+                    continue;
+                }
+                self.open_cell(syntax, &partial, [start, end, last], options.packing);
+                while let Some(at) = order.next_if(here) {
+                    let finished =
+                        words.item(lexical[at as usize].item).finished.as_ref().expect("a finished item");
+                    let category = self.categories.add(words.structures.get(finished.category));
+                    self.probe.codes.clone_from(&finished.probe.codes);
+                    self.probe.markers.clone_from(&finished.probe.markers);
+                    self.cell.keep_usable(&mut self.probe.markers);
+                    self.place(work, category, Source::Lexical(at), 0);
+                }
+                self.fill_cell(work)?;
+                self.close_cell(work)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn reset(&mut self, syntax: &Syntax, last: usize) {
+        self.edges.clear();
+        self.ways.clear();
+        self.daughters.clear();
+        self.categories.clear();
+        self.spanning.clear();
+        (self.attempts, self.failures) = (0, 0);
+        self.waiting.resize_with(self.waiting.len().max(last), Vec::new);
+        self.waiting.iter_mut().for_each(Vec::clear);
+        self.columns.resize_with(self.columns.len().max(last + 1), Column::default);
+        for column in &mut self.columns {
+            column.array.reset(syntax.shape);
+            column.joints.clear();
+            column.joints.resize(syntax.joint_words(), 0);
+        }
+    }
+
+    /// Starts a cell, and works out which places an edge over its span can fill at all.
+    fn open_cell(&mut self, syntax: &Syntax, partial: &[u64], [start, end, last]: [u32; 3], packing: bool) {
+        let whole = start == 0 && end == last;
+        self.cell.reset([start, end], self.edges.len() as u32, whole, packing);
+        let (usable, words) = (&mut self.cell.usable, syntax.joint_words());
+        usable.clear();
+        usable.extend_from_slice(partial);
+        if end == last {
+            usable[..words].fill(0);
+            usable[words..if whole { partial.len() } else { 2 * words }].fill(!0);
+        }
+        usable[words..]
+            .iter_mut()
+            .zip(&self.columns[start as usize].joints)
+            .for_each(|(after, before)| *after &= before);
+    }
+
+    /// Applies the rules that wait for the cell, and then unary rules until nothing more follows.
+    fn fill_cell(&mut self, work: &mut Work<'_>) -> Result<(), Status> {
+        let syntax = &work.grammar.syntax;
+        let mut waiting = std::mem::take(&mut self.waiting[self.cell.start as usize]);
+        for (rule, daughters) in waiting.drain(..) {
+            self.apply(work, rule, daughters, 0)?;
+        }
+        self.waiting[self.cell.start as usize] = waiting;
+        let first_word = 2 * syntax.joint_words();
+        while let Some((edge, depth)) = self.cell.next_for_unary_rules() {
+            for word in first_word..self.cell.usable.len() {
+                for bit in bits(self.cell.markers(edge)[word]) {
+                    let rule = syntax.unary[(word - first_word) * 64 + bit];
+                    self.daughters.push(edge);
+                    if self.apply(work, rule, self.daughters.len() as u32 - 1, depth + 1)?
+                        && depth == MAX_UNARY_DEPTH
+                    {
+                        let name = &work.grammar.rule(syntax.rules[rule as usize].rule).name;
+                        return Err(Status::runaway(format!(
+                            "runaway: the unary rule `{name}` keeps applying to its own result"
+                        )));
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Applies a rule and puts the mother into the cell. Returns whether it applied.
+    fn apply(&mut self, work: &mut Work<'_>, number: u32, first: u32, depth: u32) -> Result<bool, Status> {
+        let grammar = work.grammar;
+        let (signature, rule) = (grammar.chart_signature(), &grammar.syntax.rules[number as usize]);
+        work.budget.step("building the chart", || self.bytes())?;
+        self.attempts += 1;
+        let daughters = self.daughters(first, grammar.rule(rule.rule).arity);
+        let categories = daughters.iter().map(|&daughter| self.categories.get(self.edge(daughter).category));
+        let Ok(mother) = work.engine.merge(rule.merge, work.heap.start(signature), categories) else {
+            self.failures += 1;
+            return work.check_overflow(&grammar.rule(rule.rule).name).map(|()| false);
+        };
+        let source = Source::Rule { rule: number, daughters: first };
+        let fingerprint = mother.fingerprint() ^ u64::from(number);
+        if let Some(known) = self.cell.recall(&self.categories, fingerprint, number, mother)
+            && self.place_again(grammar, known, source)
+        {
+            return Ok(true);
+        }
+        let category = self.categories.add(mother);
+        work.engine.read(grammar.syntax.read, signature, mother, &rule.feeds, &mut self.probe);
+        self.cell.keep_usable(&mut self.probe.markers);
+        let edge = self.place(work, category, source, depth);
+        self.cell.remember(fingerprint, number, category, edge);
+        Ok(true)
+    }
+
+    /// Makes the cell's edges available as left sisters, and finds their own.
+    fn close_cell(&mut self, work: &mut Work<'_>) -> Result<(), Status> {
+        let syntax = &work.grammar.syntax;
+        let (words, column) = (syntax.joint_words(), &mut self.columns[self.cell.end as usize]);
+        let mut searches = std::mem::take(&mut self.cell.searches);
+        for edge in self.cell.visible() {
+            let (before, after) = self.cell.markers(edge)[..2 * words].split_at(words);
+            column.array.mark((edge.0 - column.first_edge) as usize, before);
+            column.joints.iter_mut().zip(before).for_each(|(any, own)| *any |= own);
+            for (word, &joints) in after.iter().enumerate() {
+                searches.extend(bits(joints).map(|bit| ((word * 64 + bit) as u32, edge)));
+            }
+        }
+        if self.cell.whole {
+            self.spanning.extend(self.cell.visible());
+        }
+        // Work on one rule at a time keeps its code in the processor's caches.
+        searches.sort_unstable();
+        for (number, edge) in searches.drain(..) {
+            let joint = &syntax.joints[number as usize];
+            if !joint.last {
+                continue;
+            }
+            work.budget.step("building the chart", || self.bytes())?;
+            if joint.before > 1 {
+                let codes = self.cell.codes(edge).to_vec();
+                self.find_sisters(work, number as usize, &codes, &mut smallvec::smallvec![edge])?;
+                continue;
+            }
+            let (column, spanning_only) =
+                (&self.columns[self.cell.start as usize], syntax.rules[joint.rule as usize].spanning_only);
+            work.engine.search(joint.search, &column.array, self.cell.codes(edge), |lane| {
+                let left = EdgeId(column.first_edge + lane as u32);
+                let start = self.edges[left.index()].start;
+                if start == 0 || !spanning_only {
+                    self.waiting[start as usize].push((joint.rule, self.daughters.len() as u32));
+                    self.daughters.extend([left, edge]);
+                }
+            });
+        }
+        self.cell.searches = searches;
+        Ok(())
+    }
+
+    /// For a rule with more than two daughters: extends `found`, last daughter first, across one more joint.
+    fn find_sisters(
+        &mut self,
+        work: &mut Work<'_>,
+        number: usize,
+        codes: &[u16],
+        found: &mut SmallVec<[EdgeId; 8]>,
+    ) -> Result<(), Status> {
+        let syntax = &work.grammar.syntax;
+        let (joint, vertex) = (&syntax.joints[number], self.edge(found[found.len() - 1]).start as usize);
+        let mut lanes = Vec::new();
+        work.engine.search(joint.search, &self.columns[vertex].array, codes, |lane| lanes.push(lane));
+        for lane in lanes {
+            work.budget.step("building the chart", || self.bytes())?;
+            found.push(EdgeId(self.columns[vertex].first_edge + lane as u32));
+            let start = self.edge(found[found.len() - 1]).start;
+            if joint.before > 1 {
+                let codes: Vec<u16> = self.columns[vertex].array.codes(lane).collect();
+                self.find_sisters(work, number - 1, &codes, found)?;
+            } else if start == 0 || !syntax.rules[joint.rule as usize].spanning_only {
+                self.waiting[start as usize].push((joint.rule, self.daughters.len() as u32));
+                self.daughters.extend(found.iter().rev());
+            }
+            found.pop();
+        }
+        Ok(())
+    }
+}
+
+/// All markers but those that complete a spanning-only rule.
+fn partial_places(syntax: &Syntax) -> Vec<u64> {
+    let (mut places, first) = (vec![!0; syntax.marker_words()], syntax.joint_words() * 64);
+    let last_daughters = (first..)
+        .zip(&syntax.joints)
+        .filter(|(_, joint)| joint.last)
+        .map(|(marker, joint)| (marker, joint.rule));
+    for (marker, rule) in last_daughters.chain((2 * first..).zip(syntax.unary.iter().copied())) {
+        places[marker / 64] &= !(u64::from(syntax.rules[rule as usize].spanning_only) << (marker % 64));
+    }
+    places
+}

@@ -1,0 +1,57 @@
+//! Keeps the work for one input within its time and memory.
+
+use std::time::{Duration, Instant};
+
+use crate::{Limit, Options, Status};
+
+/// The clock is read once in this many steps.
+const STEPS_BETWEEN_CHECKS: u32 = 64;
+
+/// What is left for the current input.
+#[derive(Default)]
+pub(crate) struct Budget {
+    timeout: Option<(Instant, Duration)>,
+    max_bytes: usize,
+    /// The memory of the stages that are finished.
+    held: usize,
+    steps: u32,
+}
+
+impl Budget {
+    pub fn new(options: &Options) -> Self {
+        let timeout = options.timeout.map(|timeout| (Instant::now(), timeout));
+        Self { timeout, max_bytes: options.max_memory, held: 0, steps: 0 }
+    }
+
+    /// Counts the memory of a finished stage from here on.
+    pub fn hold(&mut self, bytes: usize) {
+        self.held += bytes;
+    }
+
+    /// Counts a step of a stage that now uses `bytes`.
+    #[inline]
+    pub fn step(&mut self, stage: &str, bytes: impl FnOnce() -> usize) -> Result<(), Status> {
+        self.steps = self.steps.wrapping_add(1);
+        if self.steps.is_multiple_of(STEPS_BETWEEN_CHECKS) { self.check(stage, bytes()) } else { Ok(()) }
+    }
+
+    #[inline(never)]
+    pub fn check(&self, stage: &str, bytes: usize) -> Result<(), Status> {
+        if self.held + bytes > self.max_bytes {
+            let message = format!("max-memory: {} MB were used up while {stage}", self.max_bytes >> 20);
+            return Err(Status::Limit { limit: Limit::Memory, message });
+        }
+        match self.timeout {
+            Some((start, timeout)) if start.elapsed() > timeout => {
+                let message = format!("timeout: {} s ran out while {stage}", timeout.as_secs_f64());
+                Err(Status::Limit { limit: Limit::Timeout, message })
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// The end of an input for which a unification under this rule filled the heap.
+pub(crate) fn overflow(rule: &str) -> Status {
+    Status::runaway(format!("runaway: unifying `{rule}` does not end; a type constraint keeps unfolding"))
+}

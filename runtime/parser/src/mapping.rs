@@ -1,0 +1,339 @@
+//! Chart mapping (Adolphs and others, 2008): rules that rewrite a lattice. Token mapping and lexical
+//! filtering both find their matches here.
+//!
+//! Every input and context item of every rule is a *pattern* with a marker bit. One read program gives each
+//! edge the markers of the patterns that it may fit, so a rule is passed over at once unless the lattice has
+//! a marked edge for each of its items.
+
+use infimum_machine::code::ProgramId;
+use infimum_machine::{Address, Failed, Signature, Structure, StructureId, Unifier};
+use infimum_text::Regex;
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+
+use crate::strings::Strings;
+use crate::{FeaturePath, Grammar, Status};
+
+/// Rules in the order in which they run.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Mapping {
+    /// The rules.
+    pub rules: Vec<MappingRule>,
+    /// The regular expressions of all of them.
+    pub regexes: Vec<Regex>,
+    /// Marks the patterns that a structure may fit.
+    pub read: ProgramId,
+    /// The markers of all patterns.
+    pub patterns: Vec<u64>,
+}
+
+/// One rule. Its *items* are the inputs, then the contexts, then the outputs.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct MappingRule {
+    /// Its name.
+    pub name: String,
+    /// A tuple of the items.
+    pub structure: StructureId,
+    /// The number of inputs.
+    pub inputs: usize,
+    /// The number of inputs and contexts.
+    pub matched: usize,
+    /// The number of outputs.
+    pub outputs: usize,
+    /// The marker of the first item; those of the other matched items follow.
+    pub first_marker: usize,
+    /// Whether no two matched items share a value.
+    pub independent: bool,
+    /// What the strings in matched items must look like.
+    pub tests: Vec<RegexTest>,
+    /// Where the items stand.
+    pub positions: Vec<Position>,
+    /// The strings of outputs that are made from captures.
+    pub substitutions: Vec<Substitution>,
+    /// The rule to go on with after an application.
+    pub next: usize,
+}
+
+/// A regular expression in a matched item.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct RegexTest {
+    /// The item.
+    pub item: usize,
+    /// The place in it.
+    pub path: FeaturePath,
+    /// A place in [`Mapping::regexes`].
+    pub regex: usize,
+}
+
+/// A string in an output that is made from captures.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Substitution {
+    /// The item.
+    pub item: usize,
+    /// The place in it.
+    pub path: FeaturePath,
+    /// The parts of the string.
+    pub pieces: Vec<Piece>,
+}
+
+/// A part of a [`Substitution`].
+#[derive(Debug, Serialize, Deserialize)]
+pub enum Piece {
+    /// Fixed text.
+    Text(String),
+    /// What a group captured.
+    Capture {
+        /// A place in [`MappingRule::tests`].
+        test: usize,
+        /// The group.
+        group: usize,
+        /// A change of case.
+        case: Option<Case>,
+    },
+}
+
+/// A change of case.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub enum Case {
+    /// `lc`.
+    Lower,
+    /// `uc`.
+    Upper,
+}
+
+/// A constraint on the places of items.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Position {
+    /// `^<A`.
+    First(usize),
+    /// `A<$`.
+    Last(usize),
+    /// `A<B`: A ends where B starts.
+    Meets(usize, usize),
+    /// `A<<B`: A ends at or before B's start.
+    Precedes(usize, usize),
+    /// `A@B`: A's span contains B's.
+    Covers(usize, usize),
+}
+
+impl Position {
+    /// The last item that it speaks of.
+    fn last_item(self) -> usize {
+        match self {
+            Self::First(item) | Self::Last(item) => item,
+            Self::Meets(a, b) | Self::Precedes(a, b) | Self::Covers(a, b) => a.max(b),
+        }
+    }
+}
+
+/// The start and end vertex of an edge.
+pub(crate) type Span = (u32, u32);
+/// An edge for each matched item.
+pub(crate) type Match = SmallVec<[u32; 4]>;
+
+/// Edges between vertices, each with the markers of the patterns that it may fit.
+#[derive(Default)]
+pub(crate) struct Lattice {
+    /// By edge, whether it is still there or not.
+    pub spans: Vec<Span>,
+    /// The edges that are there, oldest first.
+    pub live: Vec<u32>,
+    pub vertices: u32,
+    pub last: u32,
+    words: usize,
+    markers: Vec<u64>,
+    /// The markers that any edge has ever had.
+    seen: Vec<u64>,
+    /// For each vertex, a bit set of those at or after it. Empty when it is out of date.
+    reach: Vec<u64>,
+}
+
+impl Lattice {
+    pub fn reset(&mut self, mapping: &Mapping, last: u32) {
+        (self.vertices, self.last, self.words) = (last + 1, last, mapping.patterns.len());
+        self.spans.clear();
+        self.live.clear();
+        self.markers.clear();
+        self.reach.clear();
+        self.seen.clear();
+        self.seen.resize(self.words, 0);
+    }
+
+    pub fn new_vertex(&mut self) -> u32 {
+        self.reach.clear();
+        self.vertices += 1;
+        self.vertices - 1
+    }
+
+    pub fn add(&mut self, span: Span, markers: &[u64]) {
+        self.touch(span);
+        self.live.push(self.spans.len() as u32);
+        self.spans.push(span);
+        self.markers.extend_from_slice(markers);
+        self.seen.iter_mut().zip(markers).for_each(|(seen, word)| *seen |= word);
+    }
+
+    pub fn remove(&mut self, edge: u32) {
+        self.live.retain(|&other| other != edge);
+        self.touch(self.spans[edge as usize]);
+    }
+
+    /// Notes that an edge comes or goes, which changes the order of vertices unless another runs beside it.
+    fn touch(&mut self, span: Span) {
+        if !self.reach.is_empty() && self.edges_over(span).next().is_none() {
+            self.reach.clear();
+        }
+    }
+
+    pub fn edges_over(&self, span: Span) -> impl Iterator<Item = u32> {
+        self.live.iter().copied().filter(move |&edge| self.spans[edge as usize] == span)
+    }
+
+    pub fn unmark(&mut self, edge: u32, marker: usize) {
+        self.markers[edge as usize * self.words + marker / 64] &= !(1 << (marker % 64));
+    }
+
+    pub fn is_marked(&self, edge: u32, marker: usize) -> bool {
+        self.markers[edge as usize * self.words + marker / 64] >> (marker % 64) & 1 != 0
+    }
+
+    /// Whether each matched item of the rule has had an edge that may fit it.
+    pub fn may_match(&self, rule: &MappingRule) -> bool {
+        let mut markers = rule.first_marker..rule.first_marker + rule.matched;
+        markers.all(|marker| self.seen[marker / 64] >> (marker % 64) & 1 != 0)
+    }
+
+    /// Whether `to` is `from` or lies after it.
+    pub fn reaches(&mut self, from: u32, to: u32) -> bool {
+        if from == to {
+            return true;
+        }
+        let words = (self.vertices as usize).div_ceil(64);
+        if self.reach.is_empty() {
+            self.find_reach(words);
+        }
+        self.reach[from as usize * words + to as usize / 64] >> (to % 64) & 1 != 0
+    }
+
+    fn find_reach(&mut self, words: usize) {
+        self.reach.resize(self.vertices as usize * words, 0);
+        for vertex in 0..self.vertices as usize {
+            self.reach[vertex * words + vertex / 64] = 1 << (vertex % 64);
+        }
+        let mut spans: Vec<Span> = self.live.iter().map(|&edge| self.spans[edge as usize]).collect();
+        spans.sort_unstable();
+        spans.dedup();
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            for &(start, end) in spans.iter().rev() {
+                for word in 0..words {
+                    let later = self.reach[end as usize * words + word];
+                    let here = &mut self.reach[start as usize * words + word];
+                    changed |= later & !*here != 0;
+                    *here |= later;
+                }
+            }
+        }
+    }
+
+    /// Extends `chosen` to the next choice of marked edges that meets the rule's positions, oldest edges
+    /// first. Start with nothing chosen; `false` says that there is no more.
+    pub fn next_match(&mut self, rule: &MappingRule, chosen: &mut Match) -> bool {
+        let mut after = chosen.pop();
+        loop {
+            let first = after.map_or(0, |after| self.live.partition_point(|&edge| edge <= after));
+            let marker = rule.first_marker + chosen.len();
+            let found = (first..self.live.len()).any(|at| {
+                let edge = self.live[at];
+                if !self.is_marked(edge, marker) || chosen.contains(&edge) {
+                    return false;
+                }
+                chosen.push(edge);
+                self.last_is_placed(rule, chosen) || chosen.pop().is_none()
+            });
+            if found && chosen.len() == rule.matched {
+                return true;
+            }
+            if !found && chosen.is_empty() {
+                return false;
+            }
+            after = if found { None } else { chosen.pop() };
+        }
+    }
+
+    fn last_is_placed(&mut self, rule: &MappingRule, chosen: &[u32]) -> bool {
+        rule.positions.iter().filter(|position| position.last_item() + 1 == chosen.len()).all(|&position| {
+            let span = |item: usize| self.spans[chosen[item] as usize];
+            match position {
+                Position::First(item) => span(item).0 == 0,
+                Position::Last(item) => span(item).1 == self.last,
+                Position::Meets(a, b) => span(a).1 == span(b).0,
+                Position::Precedes(a, b) => self.reaches(span(a).1, span(b).0),
+                Position::Covers(a, b) => {
+                    let (outer, inner) = (span(a), span(b));
+                    self.reaches(outer.0, inner.0) && self.reaches(inner.1, outer.1)
+                }
+            }
+        })
+    }
+}
+
+impl RegexTest {
+    /// The text that the expression is tried on. Like ACE, this takes the name of a type that is no string
+    /// without its first and last character, and grammars' expressions such as `^.*$` rely on that.
+    pub(crate) fn subject<'s>(
+        &self,
+        signature: Signature<'_>,
+        strings: &'s Strings<'_>,
+        item: Structure<'_>,
+    ) -> Option<&'s str> {
+        let ty = item.root().at(signature, &self.path)?.ty();
+        Some(strings.string(ty).unwrap_or_else(|| {
+            let mut name = strings.text(ty).chars();
+            name.next();
+            name.next_back();
+            name.as_str()
+        }))
+    }
+}
+
+impl Mapping {
+    /// Whether the structure passes the regular expressions of one item of a rule.
+    pub(crate) fn passes(
+        &self,
+        rule: &MappingRule,
+        item: usize,
+        signature: Signature<'_>,
+        strings: &Strings<'_>,
+        structure: Structure<'_>,
+    ) -> Result<bool, Status> {
+        for test in rule.tests.iter().filter(|test| test.item == item) {
+            let Some(subject) = test.subject(signature, strings, structure) else { return Ok(false) };
+            if !self.regexes[test.regex].is_match(subject).map_err(|error| rule.regex_fault(&error))? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+}
+
+impl MappingRule {
+    /// Loads the rule and unifies structures into its items. Returns the tuple of the items.
+    pub(crate) fn bind<'s>(
+        &self,
+        grammar: &Grammar,
+        unifier: &mut Unifier<'_>,
+        structures: impl IntoIterator<Item = (usize, Structure<'s>)>,
+    ) -> Result<Address, Failed> {
+        let tuple = unifier.load(grammar.structures.get(self.structure))?;
+        for (item, structure) in structures {
+            let (value, place) = (unifier.load(structure)?, unifier.slot(tuple, item)?.ok_or(Failed)?);
+            unifier.unify(value, place)?;
+        }
+        Ok(tuple)
+    }
+
+    pub(crate) fn regex_fault(&self, error: &infimum_text::TextError) -> Status {
+        Status::runaway(format!("runaway: in the rule `{}`: {error}", self.name))
+    }
+}

@@ -1,0 +1,146 @@
+//! Runs the stages in order.
+
+use std::time::Duration;
+
+use infimum_machine::Heap;
+use infimum_machine::code::Engine;
+use infimum_machine::code::native::Native;
+
+use crate::chart::Chart;
+use crate::limits::{self, Budget};
+use crate::readings::Unpacker;
+use crate::strings::Strings;
+use crate::tokens::Tokens;
+use crate::words::WordCache;
+use crate::{Answer, Grammar, Status};
+
+/// The analyses of words are forgotten when they pass this size, or their strings this number.
+const WORD_CACHE_BYTES: usize = 24 << 20;
+const MAX_NEW_STRINGS: usize = 1 << 17;
+
+/// What to ask of the parser.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The most readings to return.
+    pub results: usize,
+    /// Whether to count all readings, beyond those returned.
+    pub count: bool,
+    /// Whether to give the nodes of derivations their labels.
+    pub labels: bool,
+    /// Whether the input is a YY lattice.
+    pub yy: bool,
+    /// Whether a YY token is a stem with the names of its affixing rules.
+    pub yy_rules: bool,
+    /// Whether to pack the chart. The readings are the same either way.
+    pub packing: bool,
+    /// The roots to use, as places in [`Grammar::roots`], instead of the grammar's parsing roots.
+    pub roots: Option<Vec<usize>>,
+    /// The time for one input.
+    pub timeout: Option<Duration>,
+    /// The bytes for one input's chart and readings.
+    pub max_memory: usize,
+    /// The most tokens in one input.
+    pub max_words: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            results: usize::MAX,
+            count: false,
+            labels: false,
+            yy: false,
+            yy_rules: false,
+            packing: true,
+            roots: None,
+            timeout: None,
+            max_memory: 4096 << 20,
+            max_words: 300,
+        }
+    }
+}
+
+/// What every stage works with.
+pub(crate) struct Work<'g> {
+    pub grammar: &'g Grammar,
+    pub engine: Engine<'g>,
+    pub heap: Heap,
+    pub strings: Strings<'g>,
+    pub budget: Budget,
+}
+
+impl Work<'_> {
+    /// Stops the input if the last failure, under the named rule, was for lack of room.
+    #[inline]
+    pub fn check_overflow(&mut self, rule: &str) -> Result<(), Status> {
+        if self.heap.take_overflow() { Err(limits::overflow(rule)) } else { Ok(()) }
+    }
+}
+
+/// One thread's parser for a grammar. It keeps its scratch space, and the analyses of words, from one
+/// input to the next; its answers do not depend on what it has seen.
+pub struct Parser<'g> {
+    work: Work<'g>,
+    tokens: Tokens,
+    words: WordCache,
+    chart: Chart,
+    unpacker: Unpacker,
+}
+
+impl<'g> Parser<'g> {
+    /// The stack that a thread needs to unpack the deepest trees that the default limits allow.
+    pub const STACK_BYTES: usize = 256 << 20;
+
+    /// A parser that runs `native`, compiled from the grammar's module, or else interprets the module.
+    pub fn new(grammar: &'g Grammar, native: Option<&'g Native>) -> Self {
+        let work = Work {
+            grammar,
+            engine: Engine::new(&grammar.module, native),
+            heap: Heap::default(),
+            strings: Strings::new(&grammar.hierarchy),
+            budget: Budget::default(),
+        };
+        let (tokens, words, chart, unpacker) = Default::default();
+        Self { work, tokens, words, chart, unpacker }
+    }
+
+    /// Parses one line.
+    pub fn parse(&mut self, input: &str, options: &Options) -> Answer {
+        if self.words.bytes() > WORD_CACHE_BYTES || self.work.strings.used() > MAX_NEW_STRINGS {
+            self.words.clear();
+            self.tokens = Tokens::default();
+            self.work.strings = Strings::new(&self.work.grammar.hierarchy);
+        }
+        self.work.budget = Budget::new(options);
+        self.work.heap.take_overflow();
+        let mut answer = Answer::from(Status::NoParse);
+        match self.run(input, options, &mut answer) {
+            Err(status) => answer.status = status,
+            Ok(()) if answer.readings > 0 => answer.status = Status::Parsed,
+            Ok(()) => {}
+        }
+        answer
+    }
+
+    fn run(&mut self, input: &str, options: &Options, answer: &mut Answer) -> Result<(), Status> {
+        let Self { work, tokens, words, chart, unpacker } = self;
+        tokens.read(work, input, options)?;
+        answer.statistics.tokens = tokens.list.len();
+        if tokens.list.is_empty() {
+            return Ok(());
+        }
+        let edges = words.analyse(work, tokens)?;
+        answer.statistics.lexical_edges = edges.len();
+        let built = chart.build(work, words, &edges, tokens.last_vertex, options);
+        chart.count(&mut answer.statistics);
+        built?;
+        work.budget.hold(chart.bytes());
+        unpacker.unpack(
+            work,
+            crate::readings::Forest { tokens, words, edges: &edges, chart },
+            options,
+            answer,
+        )
+    }
+}

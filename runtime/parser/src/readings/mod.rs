@@ -1,0 +1,105 @@
+//! From the forest to readings: trees whose whole structures unify and that satisfy a root.
+
+mod model;
+mod patterns;
+mod search;
+mod trees;
+
+pub use model::Model;
+pub use patterns::{Labels, Pattern, Root};
+
+use infimum_machine::{Pool, StructureId};
+
+use crate::chart::{Chart, EdgeId, Source, WayId};
+use crate::parser::Work;
+use crate::tokens::Tokens;
+use crate::words::{LexicalEdge, WordCache};
+use crate::{Answer, Options, Reading, Status, semantics};
+use search::Search;
+use trees::Trees;
+
+/// What the earlier stages have made of the input.
+#[derive(Clone, Copy)]
+pub(crate) struct Forest<'a> {
+    pub tokens: &'a Tokens,
+    pub words: &'a WordCache,
+    pub edges: &'a [LexicalEdge],
+    pub chart: &'a Chart,
+}
+
+/// Scratch space for unpacking.
+#[derive(Default)]
+pub(crate) struct Unpacker {
+    signs: Pool,
+}
+
+impl Unpacker {
+    /// Adds the readings to the answer, best first.
+    pub fn unpack(
+        &mut self,
+        work: &mut Work<'_>,
+        forest: Forest<'_>,
+        options: &Options,
+        answer: &mut Answer,
+    ) -> Result<(), Status> {
+        let grammar = work.grammar;
+        let chosen = |(at, root): &(usize, &Root)| {
+            options.roots.as_ref().map_or(root.default, |roots| roots.contains(at))
+        };
+        let roots: Vec<&Root> =
+            grammar.roots.iter().enumerate().filter(chosen).map(|(_, root)| root).collect();
+        let mut tops = Vec::new();
+        for &edge in &forest.chart.spanning {
+            top_ways(work, forest, &roots, edge, &mut tops);
+        }
+        self.signs.clear();
+        let mut search = Search::new(work, Trees::new(forest, &mut self.signs), tops);
+        while (options.count || answer.readings < options.results.max(1))
+            && let Some(tree) = search.next_top(work)?
+        {
+            let sign = search.trees.sign(tree);
+            let root = roots.iter().find(|root| root.pattern.accepts(grammar, &mut work.heap, sign));
+            if let Some(root) = root
+                && semantics::is_idiomatic_enough(work, sign)?
+            {
+                answer.readings += 1;
+                if answer.results.len() < options.results {
+                    let mrs = semantics::mrs(work, sign)?;
+                    let derivation = search.trees.derivation(work, tree, options.labels);
+                    answer.results.push(Reading { derivation, mrs, root: root.name.clone() });
+                }
+            }
+            search.trees.forget_top(tree);
+            answer.statistics.unpacked = search.trees.attempts;
+        }
+        Ok(())
+    }
+}
+
+/// Adds the ways to build a spanning edge that may be readings. A bare entry never is one.
+fn top_ways(work: &mut Work<'_>, forest: Forest<'_>, roots: &[&Root], edge: EdgeId, tops: &mut Vec<WayId>) {
+    let (grammar, chart) = (work.grammar, forest.chart);
+    let fits = |root: &&&Root| {
+        let mut unifier = work.heap.start(grammar.chart_signature());
+        let mut load = |pool: &Pool, id: StructureId| unifier.load(pool.get(id)).ok();
+        let both =
+            load(&chart.categories, chart.edge(edge).category).zip(load(&grammar.structures, root.category));
+        both.is_some_and(|(category, root)| unifier.unify(category, root).is_ok())
+    };
+    let roots: Vec<&Root> = roots.iter().filter(fits).copied().collect();
+    if roots.is_empty() {
+        return;
+    }
+    tops.extend(chart.own_ways(edge).filter(|&way| {
+        let ty = match chart.way(way).source {
+            Source::Rule { rule, .. } => Some(grammar.rule(grammar.syntax.rules[rule as usize].rule).ty),
+            Source::Lexical(at) => Some(forest.words.item(forest.edges[at as usize].item))
+                .filter(|item| item.derived.is_some())
+                .map(|item| item.ty),
+        };
+        ty.is_some_and(|ty| roots.iter().any(|root| grammar.hierarchy.glb(ty, root.ty).is_some()))
+    }));
+    for absorbed in chart.absorbed(edge) {
+        top_ways(work, forest, &roots, absorbed, tops);
+    }
+}

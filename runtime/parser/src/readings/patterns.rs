@@ -1,0 +1,107 @@
+//! Instances that signs are tested against: roots and tree labels.
+
+use infimum_machine::{Address, Failed, FeatureId, Heap, Step, Structure, StructureId, TypeId, Unifier};
+use serde::{Deserialize, Serialize};
+
+use crate::{FeaturePath, Grammar};
+
+/// An instance. Its nodes keep the types that its definition names, even where they have features that
+/// those types lack; what it says there holds only for signs that have the features.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Pattern {
+    /// All that it says under features that its own types have.
+    pub structure: StructureId,
+    /// Its description, if that says more.
+    pub loose: Vec<Step>,
+}
+
+impl Pattern {
+    /// Whether a sign unifies with it.
+    pub fn accepts(&self, grammar: &Grammar, heap: &mut Heap, sign: Structure<'_>) -> bool {
+        let mut unifier = heap.start(grammar.signature());
+        let mut unify = || {
+            let (sign, pattern) =
+                (unifier.load(sign)?, unifier.load(grammar.structures.get(self.structure))?);
+            unifier.unify(sign, pattern)?;
+            unifier.describe_loosely(sign, &self.loose).map_err(|_| Failed)
+        };
+        unify().is_ok()
+    }
+
+    /// Unifies all but the top type into a sign.
+    fn unify_features(
+        &self,
+        grammar: &Grammar,
+        unifier: &mut Unifier<'_>,
+        sign: Address,
+    ) -> Result<(), Failed> {
+        let pattern = unifier.load(grammar.structures.get(self.structure))?;
+        for feature in grammar.hierarchy.features_of(unifier.type_at(pattern)) {
+            if let (Some(theirs), Some(ours)) = (unifier.get(sign, feature)?, unifier.get(pattern, feature)?)
+            {
+                unifier.unify(theirs, ours)?;
+            }
+        }
+        unifier.describe_loosely(sign, &self.loose).map(|_| ()).map_err(|_| Failed)
+    }
+}
+
+/// An instance that can serve as a root.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Root {
+    /// Its name.
+    pub name: String,
+    /// Whether it is one of the `parsing-roots`.
+    pub default: bool,
+    /// What it says.
+    pub pattern: Pattern,
+    /// Its top type.
+    pub ty: TypeId,
+    /// What it says of a category.
+    pub category: StructureId,
+}
+
+/// The labels of tree nodes.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Labels {
+    /// Each label, with the signs that it is for. The patterns' descriptions have no top type.
+    pub plain: Vec<(String, Pattern)>,
+    /// What to put around an inner label, as in `S/NP`, and for which signs.
+    pub meta: Vec<([String; 2], Pattern)>,
+    /// Where a sign has the value that the inner label is for.
+    pub inner_in_sign: Option<FeaturePath>,
+    /// Where a label has the value to compare with that.
+    pub inner_in_label: Option<FeaturePath>,
+}
+
+impl Labels {
+    /// The label of a sign, or `?`.
+    pub fn of(&self, grammar: &Grammar, heap: &mut Heap, sign: Structure<'_>) -> String {
+        let mut fits = |pattern: &Pattern| {
+            let mut unifier = heap.start(grammar.signature());
+            unifier.load(sign).and_then(|sign| pattern.unify_features(grammar, &mut unifier, sign)).is_ok()
+        };
+        let label = self.plain.iter().find(|(_, pattern)| fits(pattern)).map_or("?", |(label, _)| label);
+        let meta = self.meta.iter().find(|(_, pattern)| fits(pattern));
+        let (Some(([prefix, suffix], _)), Some(in_sign), Some(in_label)) =
+            (meta, &self.inner_in_sign, &self.inner_in_label)
+        else {
+            return label.to_owned();
+        };
+        if sign.root().at(grammar.signature(), in_sign).is_none() {
+            return label.to_owned();
+        }
+        let inner = self.plain.iter().find(|(_, pattern)| {
+            let mut unifier = heap.start(grammar.signature());
+            let mut value = |structure, path: &[FeatureId]| {
+                let root = unifier.load(structure)?;
+                unifier.at(root, path)?.ok_or(Failed)
+            };
+            let values = value(sign, in_sign)
+                .ok()
+                .zip(value(grammar.structures.get(pattern.structure), in_label).ok());
+            values.is_some_and(|(theirs, ours)| unifier.unify(theirs, ours).is_ok())
+        });
+        format!("{label}{prefix}{}{suffix}", inner.map_or("?", |(label, _)| label))
+    }
+}

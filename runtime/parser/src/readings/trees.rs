@@ -1,0 +1,229 @@
+//! Trees with their whole structures. Each is built once, however many readings share it.
+
+use infimum_machine::{Failed, Pool, Structure, StructureId, id};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::Forest;
+use super::model::{Context, Label, Model, NO_CONTEXT};
+use crate::chart::{Source, WayId};
+use crate::parser::Work;
+use crate::words::LexicalEdge;
+use crate::{Derivation, Grammar, Leaf, RuleId, Status, Yield, tokens};
+
+id! {
+    /// A tree that unifies.
+    TreeId
+}
+
+pub(super) type Daughters = SmallVec<[TreeId; 4]>;
+
+struct Tree {
+    top: Top,
+    daughters: Daughters,
+    sign: StructureId,
+}
+
+#[derive(Clone, Copy)]
+enum Top {
+    /// The entry of this lexical edge.
+    Entry(u32),
+    Rule(RuleId),
+}
+
+pub(super) struct Trees<'a> {
+    pub forest: Forest<'a>,
+    signs: &'a mut Pool,
+    trees: Vec<Tree>,
+    built: FxHashMap<(WayId, Daughters), Option<TreeId>>,
+    /// The tree that the last call of `build_top` has added, if it added one.
+    fresh_top: Option<TreeId>,
+    pub attempts: usize,
+}
+
+impl<'a> Trees<'a> {
+    pub fn new(forest: Forest<'a>, signs: &'a mut Pool) -> Self {
+        Self { forest, signs, trees: Vec::new(), built: FxHashMap::default(), fresh_top: None, attempts: 0 }
+    }
+
+    pub fn sign(&self, tree: TreeId) -> Structure<'_> {
+        self.signs.get(self.trees[tree.index()].sign)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.signs.bytes() + size_of_val(self.trees.as_slice()) + 48 * self.built.len()
+    }
+
+    /// The tree of a way over these daughters, if it unifies.
+    pub fn build(
+        &mut self,
+        work: &mut Work<'_>,
+        way: WayId,
+        daughters: Daughters,
+    ) -> Result<Option<TreeId>, Status> {
+        let key = (way, daughters);
+        if let Some(&tree) = self.built.get(&key) {
+            return Ok(tree);
+        }
+        let tree = self.unify(work, way, &key.1)?;
+        self.built.insert(key, tree);
+        Ok(tree)
+    }
+
+    /// As `build`, for a tree that nothing will be built on, so that `forget_top` can free it.
+    pub fn build_top(
+        &mut self,
+        work: &mut Work<'_>,
+        way: WayId,
+        daughters: Daughters,
+    ) -> Result<Option<TreeId>, Status> {
+        self.fresh_top = self.unify(work, way, &daughters)?;
+        Ok(self.fresh_top)
+    }
+
+    pub fn forget_top(&mut self, tree: TreeId) {
+        if self.fresh_top.take() == Some(tree) {
+            self.trees.pop();
+            self.signs.pop();
+        }
+    }
+
+    fn unify(
+        &mut self,
+        work: &mut Work<'_>,
+        way: WayId,
+        daughters: &[TreeId],
+    ) -> Result<Option<TreeId>, Status> {
+        let (grammar, way) = (work.grammar, self.forest.chart.way(way));
+        let id = match way.source {
+            Source::Lexical(at) => return Ok(self.rebuild_word(work, at)),
+            Source::Rule { rule, .. } => grammar.syntax.rules[rule as usize].rule,
+        };
+        let rule = grammar.rule(id);
+        let mut chain =
+            std::iter::successors(daughters.first(), |tree| match &self.trees[tree.index()].daughters[..] {
+                [only] => Some(only),
+                _ => None,
+            });
+        if way.repeats && chain.any(|&tree| self.sign(tree).root().ty() == rule.ty) {
+            return Ok(None);
+        }
+        self.attempts += 1;
+        let mut unifier = work.heap.start(grammar.signature());
+        let mut apply = || {
+            let loaded = daughters
+                .iter()
+                .map(|&tree| unifier.load(self.sign(tree)))
+                .collect::<Result<SmallVec<[_; 4]>, _>>()?;
+            let (mother, all) = rule.apply(&grammar.structures, &mut unifier, &loaded)?;
+            unifier.check_cycles(all).map(|()| mother)
+        };
+        match apply() {
+            Ok(mother) => {
+                let sign = self.signs.add(unifier.copy_restricted(mother, &grammar.deleted));
+                Ok(Some(self.add(Top::Rule(id), daughters.into(), sign)))
+            }
+            Err(Failed) => work.check_overflow(&rule.name).map(|()| None),
+        }
+    }
+
+    fn rebuild_word(&mut self, work: &mut Work<'_>, at: u32) -> Option<TreeId> {
+        let Forest { tokens, words, edges, .. } = self.forest;
+        let signs = words.rebuild(work, tokens, &edges[at as usize], self.signs).ok()?;
+        let rules: SmallVec<[_; 8]> =
+            words.chain(edges[at as usize].item).filter_map(|item| item.derived).collect();
+        let entry = self.add(Top::Entry(at), Daughters::new(), signs[0]);
+        let steps = rules.iter().rev().zip(&signs[1..]);
+        Some(steps.fold(entry, |below, (&(rule, _), &sign)| {
+            self.add(Top::Rule(rule), smallvec::smallvec![below], sign)
+        }))
+    }
+
+    fn add(&mut self, top: Top, daughters: Daughters, sign: StructureId) -> TreeId {
+        self.trees.push(Tree { top, daughters, sign });
+        TreeId::new(self.trees.len() - 1)
+    }
+
+    /// A tree as users see it.
+    pub fn derivation(&self, work: &mut Work<'_>, tree: TreeId, labels: bool) -> Derivation {
+        let context = work.grammar.model.as_ref().map_or(NO_CONTEXT, Model::top_context);
+        Printer { trees: self, labels, ids: 0, tokens: 0 }.node(work, tree, context)
+    }
+
+    fn label(&self, grammar: &Grammar, model: &Model, tree: TreeId) -> Label {
+        match self.trees[tree.index()].top {
+            Top::Rule(rule) => model.label(&grammar.rule(rule).name),
+            Top::Entry(at) => entry_labels(grammar, model, self.forest, &self.forest.edges[at as usize])[0],
+        }
+    }
+}
+
+/// The labels of an entry and of its words.
+pub(super) fn entry_labels(
+    grammar: &Grammar,
+    model: &Model,
+    forest: Forest<'_>,
+    edge: &LexicalEdge,
+) -> [Label; 2] {
+    let ty = grammar.words.lexicon.lexical_type(forest.words.item(edge.item).entry);
+    let forms: Vec<&str> =
+        edge.tokens.iter().map(|&token| forest.tokens.list[token as usize].form.as_str()).collect();
+    [model.label(grammar.hierarchy.text(ty)), model.label(&format!("\"{}\"", forms.join(" ")))]
+}
+
+struct Printer<'t, 'a> {
+    trees: &'t Trees<'a>,
+    labels: bool,
+    ids: usize,
+    tokens: usize,
+}
+
+impl Printer<'_, '_> {
+    fn node(&mut self, work: &mut Work<'_>, id: TreeId, context: Context) -> Derivation {
+        let (grammar, trees, start) = (work.grammar, self.trees, self.tokens);
+        let (tree, forest, model) = (&trees.trees[id.index()], trees.forest, grammar.model.as_ref());
+        let (name, ty, score, below) = match tree.top {
+            Top::Rule(rule) => {
+                let inner =
+                    model.map_or(NO_CONTEXT, |model| model.descend(context, trees.label(grammar, model, id)));
+                let daughters: Vec<_> =
+                    tree.daughters.iter().map(|&daughter| self.node(work, daughter, inner)).collect();
+                let score = model.map_or(0.0, |model| {
+                    let labels: Vec<_> = tree
+                        .daughters
+                        .iter()
+                        .map(|&daughter| trees.label(grammar, model, daughter))
+                        .collect();
+                    let local = model.score(context, trees.label(grammar, model, id), &labels);
+                    daughters.iter().fold(local, |sum, daughter| sum + daughter.score)
+                });
+                (grammar.rule(rule).name.as_str(), grammar.rule(rule).ty, score, Yield::Daughters(daughters))
+            }
+            Top::Entry(at) => {
+                let edge = &forest.edges[at as usize];
+                let (lexicon, entry) = (&grammar.words.lexicon, forest.words.item(edge.item).entry);
+                let score = model.map_or(0.0, |model| {
+                    let [node, word] = entry_labels(grammar, model, forest, edge);
+                    model.score(context, node, &[word])
+                });
+                let leaves = edge.tokens.iter().map(|&token| self.leaf(work, token)).collect();
+                (lexicon.name(entry), lexicon.lexical_type(entry), score, Yield::Tokens(leaves))
+            }
+        };
+        let label = self.labels.then(|| grammar.labels.of(grammar, &mut work.heap, trees.sign(id)));
+        let (name, type_name) = (name.to_owned(), grammar.hierarchy.text(ty).to_owned());
+        self.ids += 1;
+        Derivation { id: self.ids, name, type_name, label, score, start, end: self.tokens, below }
+    }
+
+    fn leaf(&mut self, work: &Work<'_>, token: u32) -> Leaf {
+        let all = self.trees.forest.tokens;
+        let token = &all.list[token as usize];
+        let structure = token
+            .structure
+            .map(|id| tokens::print(work.grammar, &work.strings, all.structures.get(id).root()));
+        self.ids += 1;
+        self.tokens += 1;
+        Leaf { id: self.ids, form: token.form.clone(), structure }
+    }
+}

@@ -1,0 +1,254 @@
+//! From a line to a lattice of tokens: REPP or YY, the tagger, and token mapping.
+
+mod rewrite;
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use infimum_machine::{Address, Failed, Node, Pool, Restrictor, StructureId, TypeId, Unifier};
+use infimum_mrs::simple::push_quoted;
+use infimum_text::{Repp, Tagger};
+use serde::{Deserialize, Serialize};
+
+use crate::mapping::Mapping;
+use crate::parser::Work;
+use crate::strings::Strings;
+use crate::{FeaturePath, Grammar, Limit, Lists, Options, RuleId, Status};
+use rewrite::Rewriter;
+
+/// A line is refused unread if it has more bytes than this for each word that it may have.
+const MAX_BYTES_PER_WORD: usize = 256;
+
+/// How a grammar makes tokens.
+#[derive(Serialize, Deserialize)]
+pub struct Tokenizer {
+    /// Splits text.
+    pub repp: Repp,
+    /// Gives tokens their parts of speech.
+    pub tagger: Option<Tagger>,
+    /// Present if tokens have feature structures.
+    pub layout: Option<TokenLayout>,
+    /// The token-mapping rules.
+    pub mapping: Mapping,
+}
+
+/// Where things are in a token's feature structure, and where tokens go in an entry.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct TokenLayout {
+    /// The type of tokens.
+    pub ty: TypeId,
+    /// The text.
+    pub form: FeaturePath,
+    /// The first character.
+    pub from: Option<FeaturePath>,
+    /// The end character.
+    pub to: Option<FeaturePath>,
+    /// A difference list of ids.
+    pub id: Option<FeaturePath>,
+    /// A list of tags.
+    pub tags: Option<FeaturePath>,
+    /// A list of their probabilities.
+    pub probabilities: Option<FeaturePath>,
+    /// In an entry, the list of its tokens.
+    pub entry_tokens: Option<FeaturePath>,
+    /// In an entry, its last token.
+    pub entry_last_token: Option<FeaturePath>,
+    /// The features, such as character positions, that no entry or lexical rule can object to. Tokens that
+    /// differ only there have the same lexical analyses.
+    pub incidental: Restrictor,
+}
+
+/// A token that is ready for lookup.
+pub(crate) struct Token {
+    pub start: u32,
+    pub end: u32,
+    pub form: String,
+    pub structure: Option<StructureId>,
+    /// The affixing rules, innermost first, if the input gave them and `form` is the stem.
+    pub rules: Option<Vec<RuleId>>,
+}
+
+/// The tokens of the current input. Vertices are numbered so that every token runs forwards.
+#[derive(Default)]
+pub(crate) struct Tokens {
+    pub list: Vec<Token>,
+    pub last_vertex: u32,
+    pub structures: Pool,
+    rewriter: Rewriter,
+}
+
+impl Tokens {
+    pub fn read(&mut self, work: &mut Work<'_>, input: &str, options: &Options) -> Result<(), Status> {
+        let grammar = work.grammar;
+        let too_long = |size: String| Status::Limit {
+            limit: Limit::Words,
+            message: format!("max-words: the input has {size}, and the limit is {} words", options.max_words),
+        };
+        self.list.clear();
+        self.structures.clear();
+        if input.len() / MAX_BYTES_PER_WORD > options.max_words {
+            return Err(too_long(format!("{} bytes", input.len())));
+        }
+        let mut initial = match options.yy {
+            true if input.trim().is_empty() => Vec::new(),
+            true => infimum_text::read_yy(input)?,
+            false => grammar.tokenizer.repp.tokenize(input)?,
+        };
+        self.last_vertex = initial.iter().map(|token| token.end).max().unwrap_or(0);
+        if self.last_vertex as usize > options.max_words {
+            return Err(too_long(format!("{} words", self.last_vertex)));
+        }
+        if let Some(tagger) = grammar.tokenizer.tagger.as_ref().filter(|_| !options.yy) {
+            tagger.tag(&mut initial);
+        }
+        for token in initial {
+            let rules =
+                (options.yy && options.yy_rules).then(|| affixing_rules(grammar, &token)).transpose()?;
+            let structure = grammar.tokenizer.layout.as_ref().map(|layout| self.build(work, layout, &token));
+            let (start, end, structure) = (token.start, token.end, structure.transpose()?);
+            self.list.push(Token { start, end, form: token.form, structure, rules });
+        }
+        if let Some(layout) = &grammar.tokenizer.layout
+            && !self.list.is_empty()
+        {
+            self.rewriter.run(work, layout, &mut self.list, &mut self.structures, self.last_vertex)?;
+            self.renumber()?;
+        }
+        match self.last_vertex as usize > options.max_words {
+            true => Err(too_long(format!("{} words after token mapping", self.last_vertex))),
+            false => Ok(()),
+        }
+    }
+
+    fn build(
+        &mut self,
+        work: &mut Work<'_>,
+        layout: &TokenLayout,
+        token: &infimum_text::Token,
+    ) -> Result<StructureId, Status> {
+        let mut unifier = work.heap.start(work.grammar.signature());
+        match layout.describe(&mut unifier, &mut work.strings, &work.grammar.lists, token) {
+            Ok(root) => Ok(self.structures.add(unifier.copy(root))),
+            Err(Failed) => Err(Status::Error(format!(
+                "the token `{}` does not fit the grammar's token type",
+                token.form
+            ))),
+        }
+    }
+
+    /// Numbers the vertices that are in use so that every token runs forwards.
+    fn renumber(&mut self) -> Result<(), Status> {
+        let anchors = &self.rewriter.anchors;
+        let mut incoming = vec![0_u32; anchors.len()];
+        let mut used = vec![false; anchors.len()];
+        (used[0], used[self.last_vertex as usize]) = (true, true);
+        for token in &self.list {
+            incoming[token.end as usize] += 1;
+            (used[token.start as usize], used[token.end as usize]) = (true, true);
+        }
+        let ready = |vertex: usize| Reverse((anchors[vertex], vertex));
+        let mut queue: BinaryHeap<_> =
+            (0..anchors.len()).filter(|&v| used[v] && incoming[v] == 0).map(ready).collect();
+        let (mut numbers, mut count) = (vec![0; anchors.len()], 0);
+        while let Some(Reverse((_, vertex))) = queue.pop() {
+            numbers[vertex] = count;
+            count += 1;
+            for token in self.list.iter().filter(|token| token.start as usize == vertex) {
+                incoming[token.end as usize] -= 1;
+                if incoming[token.end as usize] == 0 {
+                    queue.push(ready(token.end as usize));
+                }
+            }
+        }
+        if incoming.iter().any(|&left| left > 0) {
+            return Err(Status::Error("token mapping has made a lattice with a cycle".into()));
+        }
+        for token in &mut self.list {
+            (token.start, token.end) = (numbers[token.start as usize], numbers[token.end as usize]);
+        }
+        self.last_vertex = count - 1;
+        Ok(())
+    }
+}
+
+fn affixing_rules(grammar: &Grammar, token: &infimum_text::Token) -> Result<Vec<RuleId>, Status> {
+    let affixes = &grammar.words.morphology.affixes;
+    let find = |name: &String| {
+        let bare = name.strip_prefix('$').unwrap_or(name);
+        let affix = affixes.iter().find(|affix| grammar.rule(affix.rule).name.eq_ignore_ascii_case(bare));
+        let missing =
+            || format!("the token `{}` names `{name}`, which is no affixing rule of the grammar", token.form);
+        affix.map(|affix| affix.rule).ok_or_else(|| Status::Error(missing()))
+    };
+    token.rules.iter().map(find).collect()
+}
+
+impl TokenLayout {
+    fn describe(
+        &self,
+        unifier: &mut Unifier<'_>,
+        strings: &mut Strings<'_>,
+        lists: &Lists,
+        token: &infimum_text::Token,
+    ) -> Result<Address, Failed> {
+        let root = unifier.leaf(self.ty)?;
+        let (from, to) = (token.from.to_string(), token.to.to_string());
+        for (path, text) in
+            [(Some(&self.form), &token.form), (self.from.as_ref(), &from), (self.to.as_ref(), &to)]
+        {
+            if let Some(path) = path {
+                let place = unifier.require_path(root, path)?;
+                unifier.constrain(place, strings.intern(text))?;
+            }
+        }
+        if let Some(path) = &self.id {
+            let ids = unifier.require_path(root, path)?;
+            let (list, last) = (unifier.require(ids, lists.start)?, unifier.require(ids, lists.last)?);
+            let (id, rest) = lists.split(unifier, list)?;
+            unifier.constrain(id, strings.intern(&token.id.to_string()))?;
+            unifier.unify(rest, last)?;
+        }
+        let interned =
+            token.tags.iter().map(|(tag, probability)| (strings.intern(tag), strings.intern(probability)));
+        let (tags, probabilities): (Vec<_>, Vec<_>) = interned.unzip();
+        for (path, items) in [(&self.tags, tags), (&self.probabilities, probabilities)] {
+            if let Some(path) = path {
+                let list = unifier.require_path(root, path)?;
+                lists.fill(unifier, list, &items)?;
+            }
+        }
+        Ok(root)
+    }
+}
+
+/// A token's structure as derivations show it: in full, without tags.
+pub(crate) fn print(grammar: &Grammar, strings: &Strings<'_>, root: Node<'_>) -> String {
+    let mut out = String::with_capacity(1024);
+    // `None` closes a bracket.
+    let mut pending = vec![Some((None, root))];
+    while let Some(entry) = pending.pop() {
+        let Some((feature, node)) = entry else {
+            out.push_str(" ]");
+            continue;
+        };
+        if let Some(feature) = feature {
+            out.extend([" ", grammar.hierarchy.feature_name(feature), " "]);
+        }
+        match strings.string(node.ty()) {
+            Some(text) => push_quoted(&mut out, text),
+            None => out.push_str(strings.text(node.ty())),
+        }
+        let node = node.opened(&grammar.constraints);
+        if node.width() > 0 {
+            out.push_str(" [");
+            pending.push(None);
+            let first = pending.len();
+            let features = grammar.hierarchy.features_of(node.ty());
+            pending.extend(
+                features.map(|feature| Some((Some(feature), node.get(grammar.signature(), feature)?))),
+            );
+            pending[first..].sort_unstable_by_key(|entry| Reverse(entry.map(|(feature, _)| feature)));
+        }
+    }
+    out
+}

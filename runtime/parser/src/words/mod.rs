@@ -1,0 +1,266 @@
+//! From tokens to the lexical edges that go into the chart.
+//!
+//! What a word can be does not depend on its sentence, so morphology, lookup and lexical rules run once for
+//! each distinct token, and the results are kept as [`Item`]s: how each was derived, and its restricted
+//! structure. Whole structures are built again, from the real tokens, for the few items that unpacking
+//! asks for. Chart dependencies and lexical filtering do depend on the sentence, and run for each.
+
+mod closure;
+mod filter;
+mod lexicon;
+mod morphology;
+mod multiword;
+pub(crate) mod signs;
+
+pub use lexicon::{EntryId, Generic, Lexicon};
+pub use morphology::{Affix, Irregulars, Letter, Morphology};
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use infimum_machine::code::{Probe, ProgramId};
+use infimum_machine::{Pool, StructureId, TypeId, id};
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+
+use crate::mapping::{Lattice, Mapping};
+use crate::parser::Work;
+use crate::tokens::{Token, Tokens};
+use crate::{FeaturePath, RuleId, Status};
+use closure::{Place, Seed};
+use morphology::Spelling;
+
+/// The lexical part of a grammar.
+#[derive(Serialize, Deserialize)]
+pub struct Words {
+    /// The entries.
+    pub lexicon: Lexicon,
+    /// The affixes.
+    pub morphology: Morphology,
+    /// Where a sign has its list of words.
+    pub orthography: FeaturePath,
+    /// Whether a generic entry takes on the stem that it is tried for.
+    pub generics_take_stem: bool,
+    /// Marks the lexical rules, by their ids, that may apply to a sign.
+    pub read: ProgramId,
+    /// The markers of all lexical rules that can ever apply.
+    pub rules: Vec<u64>,
+    /// Pairs of paths: an edge with the first needs some edge with a compatible type at the second.
+    pub dependencies: Vec<[FeaturePath; 2]>,
+    /// Whether dependencies hold between entries, before lexical rules, and not between finished edges.
+    pub dependencies_first: bool,
+    /// The lexical-filtering rules.
+    pub filtering: Mapping,
+}
+
+/// The text in lower case, letter by letter.
+pub fn lower_case(text: &str) -> Cow<'_, str> {
+    match text.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase()) {
+        true => text.into(),
+        false => text.chars().map(lower_letter).collect(),
+    }
+}
+
+fn lower_letter(letter: char) -> char {
+    letter.to_lowercase().next().unwrap_or(letter)
+}
+
+id! {
+    /// An item in the cache.
+    ItemId
+}
+
+/// An entry, or a lexical rule applied to an item.
+pub(crate) struct Item {
+    pub entry: EntryId,
+    /// The stem that a generic entry has taken on.
+    pub stem: Option<TypeId>,
+    pub derived: Option<(RuleId, ItemId)>,
+    pub ty: TypeId,
+    /// Present once all affixes of the word are accounted for.
+    pub finished: Option<Finished>,
+    /// For each chart dependency, the types at its two paths. Empty where they are of no use.
+    dependencies: SmallVec<[Option<TypeId>; 8]>,
+}
+
+/// What the later stages need to know of a finished item.
+pub(crate) struct Finished {
+    /// The restricted structure.
+    pub category: StructureId,
+    pub probe: Probe,
+    /// The patterns of lexical filtering that it fits.
+    filters: SmallVec<[u64; 2]>,
+}
+
+/// An item over some tokens of the input.
+#[derive(Clone)]
+pub(crate) struct LexicalEdge {
+    pub start: u32,
+    pub end: u32,
+    pub item: ItemId,
+    pub tokens: SmallVec<[u32; 4]>,
+}
+
+/// All that is known of one distinct token.
+struct Word {
+    /// The token's structure without what is incidental.
+    token: Option<StructureId>,
+    /// Whether the input gave the rules.
+    given: bool,
+    spellings: Vec<Spelling>,
+    items: Range<usize>,
+    /// The longer entries that may start here, each with the spelling of its first word.
+    longer: Vec<(EntryId, u32)>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+struct WordKey {
+    form: String,
+    rules: Option<Vec<RuleId>>,
+    /// Of the token's structure.
+    fingerprint: u64,
+}
+
+/// The analyses of the words met so far.
+#[derive(Default)]
+pub(crate) struct WordCache {
+    keys: FxHashMap<WordKey, SmallVec<[u32; 2]>>,
+    words: Vec<Word>,
+    /// The items of each multiword entry over a sequence of words.
+    phrases: FxHashMap<(EntryId, u32, SmallVec<[u32; 4]>), Range<usize>>,
+    items: Vec<Item>,
+    /// Tokens and categories.
+    pub structures: Pool,
+    /// Where a lexical edge with each top type may stand, as far as that type decides it.
+    origins: FxHashMap<TypeId, Vec<u64>>,
+    /// The whole structures of the items that are being worked on.
+    signs: Pool,
+    lattice: Lattice,
+    other_bytes: usize,
+}
+
+impl WordCache {
+    pub fn item(&self, id: ItemId) -> &Item {
+        &self.items[id.index()]
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.structures.bytes() + size_of_val(self.items.as_slice()) + self.other_bytes
+    }
+
+    pub fn clear(&mut self) {
+        self.keys.clear();
+        self.words.clear();
+        self.phrases.clear();
+        self.items.clear();
+        self.structures.clear();
+        self.other_bytes = 0;
+    }
+
+    /// The lexical edges of the input.
+    pub fn analyse(&mut self, work: &mut Work<'_>, tokens: &Tokens) -> Result<Vec<LexicalEdge>, Status> {
+        let words =
+            tokens.list.iter().map(|token| self.word(work, tokens, token)).collect::<Result<Vec<_>, _>>()?;
+        let mut edges = Vec::new();
+        for (at, (token, &word)) in tokens.list.iter().zip(&words).enumerate() {
+            let edge = |item| LexicalEdge {
+                start: token.start,
+                end: token.end,
+                item,
+                tokens: smallvec::smallvec![at as u32],
+            };
+            edges.extend(self.words[word as usize].items.clone().map(ItemId::new).map(edge));
+            self.find_longer(work, tokens, &words, at, &mut edges)?;
+        }
+        self.filter(work, tokens, &words, edges)
+    }
+
+    /// The number of a token's word, which is analysed if it is new.
+    fn word(&mut self, work: &mut Work<'_>, tokens: &Tokens, token: &Token) -> Result<u32, Status> {
+        let grammar = work.grammar;
+        let mut unifier = work.heap.start(grammar.signature());
+        let structure =
+            token.structure.zip(grammar.tokenizer.layout.as_ref()).and_then(|(structure, layout)| {
+                let root = unifier.load(tokens.structures.get(structure)).ok()?;
+                Some(unifier.copy_restricted(root, &layout.incidental))
+            });
+        let fingerprint = structure.map_or(0, |structure| structure.fingerprint());
+        let key =
+            WordKey { form: lower_case(&token.form).into_owned(), rules: token.rules.clone(), fingerprint };
+        let same =
+            |word: &&u32| self.words[**word as usize].token.map(|id| self.structures.get(id)) == structure;
+        if let Some(&known) = self.keys.get(&key).and_then(|words| words.iter().find(same)) {
+            return Ok(known);
+        }
+        let structure = structure.map(|structure| self.structures.add(structure));
+        let spellings = match &key.rules {
+            Some(rules) => given_spellings(&key.form, rules),
+            None => grammar.words.morphology.analyse(&key.form).map_err(|rule| {
+                let (rule, form) = (&grammar.rule(rule).name, &token.form);
+                Status::runaway(format!(
+                    "runaway: undoing the affix rule `{rule}` gives `{form}` no end of stems"
+                ))
+            })?,
+        };
+        self.other_bytes += 256 + size_of_val(spellings.as_slice()) + 16 * spellings.len();
+        let number = self.words.len() as u32;
+        let given = key.rules.is_some();
+        self.words.push(Word { token: structure, given, spellings, items: 0..0, longer: Vec::new() });
+        let seeds = self.look_up(work, number);
+        self.words[number as usize].items = self.close(work, &[number], seeds)?;
+        self.keys.entry(key).or_default().push(number);
+        Ok(number)
+    }
+
+    /// The one-word entries and generic entries for each stem of a word. Longer entries are noted.
+    fn look_up(&mut self, work: &mut Work<'_>, number: u32) -> Vec<Seed> {
+        let grammar = work.grammar;
+        let (lexicon, word) = (&grammar.words.lexicon, &mut self.words[number as usize]);
+        let stems = match word.given {
+            true => word.spellings.len() - 1..word.spellings.len(),
+            false => {
+                0..word.spellings.partition_point(|stem| stem.distance < grammar.words.morphology.chain_limit)
+            }
+        };
+        let generics: Vec<&Generic> = (lexicon.generics.iter())
+            .filter(|generic| {
+                let Some((wanted, token)) = generic.token.zip(word.token) else { return true };
+                let mut unifier = work.heap.start(grammar.signature());
+                let both = unifier
+                    .load(grammar.structures.get(wanted))
+                    .ok()
+                    .zip(unifier.load(self.structures.get(token)).ok());
+                both.is_some_and(|(wanted, token)| unifier.unify(token, wanted).is_ok())
+            })
+            .collect();
+        let mut seeds = Vec::new();
+        for spelling in stems {
+            let text = &word.spellings[spelling].text;
+            let places: SmallVec<_> = smallvec::smallvec![Place::start(spelling)];
+            for entry in lexicon.starting_with(text) {
+                match lexicon.words(entry).len() {
+                    1 => seeds.push(Seed { entry, stem: None, places: places.clone(), first_stem: 0 }),
+                    _ => word.longer.push((entry, spelling as u32)),
+                }
+            }
+            for generic in &generics {
+                let stem = grammar.words.generics_take_stem.then(|| work.strings.intern(text));
+                seeds.push(Seed { entry: generic.entry, stem, places: places.clone(), first_stem: 0 });
+            }
+        }
+        seeds
+    }
+}
+
+/// A chain of spellings, all the same, that only these rules lead along.
+fn given_spellings(stem: &str, rules: &[RuleId]) -> Vec<Spelling> {
+    let arcs =
+        std::iter::once(None).chain(rules.iter().rev().zip(0..).map(|(&rule, later)| Some((rule, later))));
+    let spelling = |(distance, arc): (_, Option<_>)| Spelling {
+        text: stem.to_owned(),
+        distance,
+        arcs: arc.into_iter().collect(),
+    };
+    arcs.enumerate().map(spelling).collect()
+}

@@ -1,0 +1,113 @@
+//! Building the whole feature structures of entries and of lexical rules' results.
+
+use infimum_machine::{Address, Failed, Heap, Structure, TypeId, Unifier};
+use smallvec::SmallVec;
+
+use super::{Affix, EntryId};
+use crate::strings::Strings;
+use crate::{Grammar, RuleId};
+
+/// An entry with its tokens, and for a generic entry the stem that it takes on.
+pub(crate) fn entry<'h, 's>(
+    grammar: &'h Grammar,
+    heap: &'h mut Heap,
+    entry: EntryId,
+    tokens: impl Iterator<Item = Structure<'s>>,
+    stem: Option<TypeId>,
+) -> Result<Structure<'h>, Failed> {
+    let mut unifier = heap.start(grammar.signature());
+    let root = unifier.leaf(TypeId::TOP)?;
+    unifier.describe(root, grammar.words.lexicon.steps(entry)).map_err(|_| Failed)?;
+    if let Some(layout) = &grammar.tokenizer.layout {
+        let tokens =
+            tokens.map(|token| unifier.load(token)).collect::<Result<SmallVec<[Address; 4]>, _>>()?;
+        if let Some(mut list) = find(&mut unifier, root, layout.entry_tokens.as_deref())? {
+            for &token in &tokens {
+                let (item, rest) = grammar.lists.split(&mut unifier, list)?;
+                unifier.unify(token, item)?;
+                list = rest;
+            }
+            unifier.constrain(list, grammar.lists.null)?;
+        }
+        if let (Some(place), Some(&last)) =
+            (find(&mut unifier, root, layout.entry_last_token.as_deref())?, tokens.last())
+        {
+            unifier.unify(last, place)?;
+        }
+    }
+    if let Some(stem) = stem
+        && let Some(list) = unifier.at(root, &grammar.words.orthography)?
+        && let Some(word) = unifier.get(list, grammar.lists.first)?
+    {
+        unifier.overwrite(word, stem);
+    }
+    Ok(unifier.copy(root))
+}
+
+fn find(
+    unifier: &mut Unifier<'_>,
+    root: Address,
+    path: Option<&[infimum_machine::FeatureId]>,
+) -> Result<Option<Address>, Failed> {
+    path.map_or(Ok(None), |path| unifier.at(root, path))
+}
+
+/// How the words of a sign are spelled anew when an affixing rule applies.
+#[derive(Clone, Copy)]
+pub(crate) struct Respelling {
+    /// The number of words of the entry.
+    pub words: usize,
+    /// Whether the input gave the rules, so that the words stay as they are.
+    pub given: bool,
+}
+
+/// The result of a lexical rule.
+pub(crate) fn derive<'h>(
+    grammar: &'h Grammar,
+    heap: &'h mut Heap,
+    strings: &mut Strings<'_>,
+    rule: RuleId,
+    daughter: Structure<'_>,
+    respelling: Respelling,
+) -> Result<Structure<'h>, Failed> {
+    let mut unifier = heap.start(grammar.signature());
+    let daughter = unifier.load(daughter)?;
+    let (mother, all) = grammar.rule(rule).apply(&grammar.structures, &mut unifier, &[daughter])?;
+    if let Some(affix) = grammar.words.morphology.affix(rule) {
+        respell(grammar, &mut unifier, strings, affix, [mother, daughter], respelling)?;
+    }
+    unifier.check_cycles(all)?;
+    Ok(unifier.copy_restricted(mother, &grammar.deleted))
+}
+
+/// Gives the mother the daughter's words, with the affix on the first or the last. A daughter that does not
+/// spell out its words leaves the mother's open.
+fn respell(
+    grammar: &Grammar,
+    unifier: &mut Unifier<'_>,
+    strings: &mut Strings<'_>,
+    affix: &Affix,
+    [mother, daughter]: [Address; 2],
+    respelling: Respelling,
+) -> Result<(), Failed> {
+    let path = &grammar.words.orthography;
+    let (Some(mut old), Some(new)) = (unifier.at(daughter, path)?, unifier.at(mother, path)?) else {
+        return Ok(());
+    };
+    let mut words = SmallVec::<[TypeId; 4]>::new();
+    for _ in 0..respelling.words {
+        let (Some(word), Some(rest)) =
+            (unifier.get(old, grammar.lists.first)?, unifier.get(old, grammar.lists.rest)?)
+        else {
+            return Ok(());
+        };
+        words.push(unifier.type_at(word));
+        old = rest;
+    }
+    let word = &mut words[if affix.prefix { 0 } else { respelling.words - 1 }];
+    if let Some(stem) = strings.string(*word).filter(|_| !respelling.given) {
+        let form = grammar.words.morphology.inflect(affix, stem).ok_or(Failed)?;
+        *word = strings.intern(&form);
+    }
+    grammar.lists.fill(unifier, new, &words)
+}

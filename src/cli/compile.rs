@@ -1,0 +1,72 @@
+//! `infimum compile` and `infimum check`.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Args;
+use infimum::{Engine, Error, Grammar, Source};
+use infimum_machine::image;
+
+#[derive(Args)]
+pub struct Compile {
+    /// An ACE config.tdl, a bundled grammar, or an image to bring up to date
+    config: PathBuf,
+    /// The image to write
+    #[arg(short, long, value_name = "IMAGE")]
+    output: PathBuf,
+}
+
+impl Compile {
+    pub fn run(self) -> Result<ExitCode, Error> {
+        let Self { config, output } = self;
+        if output.extension().is_some_and(|extension| extension == "tdl")
+            && !image::is_image(&output).unwrap_or(true)
+        {
+            return Err(Error::Other(format!(
+                "{} is a source file; choose another name for the image",
+                output.display()
+            )));
+        }
+        let grammar = Grammar::compile(Source::open(&config)?, Engine::Jit)?;
+        grammar.save(&output)?;
+        if let Some(report) = grammar.report().filter(|report| report.warnings() > 0) {
+            super::tell(&format!("{} (`infimum check {}` shows them)", report.summary(), config.display()));
+        }
+        let compiled = grammar.compiled();
+        let (types, entries, phrasal) = (
+            compiled.hierarchy.type_count(),
+            compiled.words.lexicon.entries().len(),
+            compiled.syntax.rules.len(),
+        );
+        let lexical = compiled.rules.len() - phrasal;
+        super::tell(&format!(
+            "{}: {types} types, {phrasal} rules, {lexical} lexical rules, {entries} entries",
+            output.display()
+        ));
+        // The process is about to end, which frees the memory faster.
+        std::mem::forget(grammar);
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// An ACE config.tdl, a bundled grammar or an image
+    grammar: PathBuf,
+    /// Exit with status 1 on warnings too
+    #[arg(long)]
+    strict: bool,
+}
+
+impl Check {
+    pub fn run(self) -> Result<ExitCode, Error> {
+        let report = Source::open(&self.grammar)?.check();
+        super::print(&format!(
+            "{}{}\n",
+            report.text(super::has_colour(&std::io::stdout())),
+            report.summary()
+        ))?;
+        let failed = report.errors() > 0 || self.strict && report.warnings() > 0;
+        Ok(if failed { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+    }
+}

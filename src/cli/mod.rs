@@ -1,0 +1,99 @@
+//! The command line: one module for each command.
+
+mod compile;
+mod disasm;
+mod parse;
+
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand, ValueEnum};
+use infimum::{Engine, Error, Grammar};
+
+/// A compiler and abstract machine for typed unification grammars.
+///
+/// GRAMMAR is an image, an ACE config.tdl, or the name of a bundled grammar such as `english`.
+#[derive(Parser)]
+#[command(name = "infimum", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Compile a grammar to an image
+    Compile(compile::Compile),
+    /// Report every error and warning in a grammar
+    Check(compile::Check),
+    /// Parse sentences, one a line
+    Parse(parse::Parse),
+    /// Show a grammar's marker code, Cranelift IR or native code
+    Disasm(disasm::Disasm),
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum EngineName {
+    /// Native code
+    Jit,
+    /// The interpreter
+    Interp,
+}
+
+impl From<EngineName> for Engine {
+    fn from(name: EngineName) -> Self {
+        match name {
+            EngineName::Jit => Self::Jit,
+            EngineName::Interp => Self::Interpreter,
+        }
+    }
+}
+
+pub fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Compile(command) => command.run(),
+        Command::Check(command) => command.run(),
+        Command::Parse(command) => command.run(),
+        Command::Disasm(command) => command.run(),
+    };
+    outcome.unwrap_or_else(|error| {
+        match error {
+            // The reader has what it wanted, as with `| head`.
+            Error::Io { cause, .. } if cause.kind() == io::ErrorKind::BrokenPipe => return ExitCode::SUCCESS,
+            Error::Grammar(report) => {
+                tell(&(report.errors_text(has_colour(&io::stderr())) + &report.summary()))
+            }
+            other => tell(&format!("error: {other}")),
+        }
+        ExitCode::FAILURE
+    })
+}
+
+fn has_colour(stream: &impl IsTerminal) -> bool {
+    stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+}
+
+/// Writes a line to standard error. If that fails, there is nowhere to say so.
+fn tell(line: &str) {
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+/// Writes to standard output, at once.
+fn print(text: &str) -> Result<(), Error> {
+    let mut out = io::stdout().lock();
+    out.write_all(text.as_bytes()).and_then(|()| out.flush()).map_err(Error::io("standard output"))
+}
+
+/// Opens a grammar, and mentions what the user may want to act on.
+fn open(name: &Path, engine: Engine) -> Result<Grammar, Error> {
+    let (grammar, shown) = (Grammar::open(name, engine)?, name.display());
+    if grammar.was_rebuilt() {
+        tell(&format!(
+            "note: {shown} is from another release and was compiled again; `infimum compile {shown} -o {shown}` saves that time"
+        ));
+    } else if let Some(report) = grammar.report().filter(|report| report.warnings() > 0) {
+        tell(&format!("{} (`infimum check {shown}` shows them)", report.summary()));
+    }
+    Ok(grammar)
+}

@@ -1,0 +1,150 @@
+//! A grammar that is ready to parse with, and its image.
+
+use std::path::{Path, PathBuf};
+
+use infimum_jit::{Jit, Lanes, MachineCode};
+use infimum_machine::code::{self, native::Native};
+use infimum_machine::image::{self, Image, ImageError};
+use infimum_parser::Parser;
+
+use crate::source::open_image;
+use crate::{Error, Report, Source};
+
+/// What runs the marker code.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Native code from Cranelift; the interpreter on processors that Cranelift does not know.
+    #[default]
+    Jit,
+    /// The interpreter.
+    Interpreter,
+    /// Native code without vector instructions over the PU arrays, for comparison.
+    ScalarJit,
+}
+
+enum Origin {
+    Sources(Report),
+    Image(PathBuf, Image),
+}
+
+/// A compiled grammar. It is immutable, and any number of threads can parse with it.
+pub struct Grammar {
+    compiled: infimum_parser::Grammar,
+    code: Option<MachineCode>,
+    native: Option<Native>,
+    origin: Origin,
+    rebuilt: bool,
+}
+
+impl Grammar {
+    /// Opens an image, compiles the grammar of a `config.tdl`, or compiles a bundled grammar such as
+    /// `english`. An image from an earlier release is compiled again from the sources that it holds.
+    pub fn open(name: impl AsRef<Path>, engine: Engine) -> Result<Self, Error> {
+        let path = name.as_ref();
+        if !image::is_image(path).unwrap_or(false) {
+            return Self::compile(Source::open(path)?, engine);
+        }
+        let image = open_image(path)?;
+        if image.layout() != infimum_parser::Grammar::LAYOUT {
+            return Ok(Self { rebuilt: true, ..Self::compile(Source::from_image(path, &image)?, engine)? });
+        }
+        let damaged = |cause| Error::Image { path: path.to_owned(), cause };
+        let (compiled, code): (infimum_parser::Grammar, _) = image.contents().map_err(damaged)?;
+        code::verify(&compiled.module, &compiled.hierarchy)
+            .map_err(|fault| damaged(ImageError::Damaged(fault.to_string())))?;
+        Self { compiled, code, native: None, origin: Origin::Image(path.to_owned(), image), rebuilt: false }
+            .start(engine)
+    }
+
+    /// Compiles a grammar.
+    pub fn compile(source: Source, engine: Engine) -> Result<Self, Error> {
+        let (compiled, report) = source.compile()?;
+        code::verify(&compiled.module, &compiled.hierarchy)
+            .map_err(|fault| Error::Other(format!("internal error: {fault}")))?;
+        Self { compiled, code: None, native: None, origin: Origin::Sources(report), rebuilt: false }
+            .start(engine)
+    }
+
+    fn start(mut self, engine: Engine) -> Result<Self, Error> {
+        let jit = match engine {
+            Engine::Interpreter => None,
+            Engine::Jit => Jit::for_host(Lanes::Vector).ok(),
+            Engine::ScalarJit => Jit::for_host(Lanes::Scalar).ok(),
+        };
+        let Some(jit) = jit else { return Ok(self) };
+        let (module, hierarchy) = (&self.compiled.module, &self.compiled.hierarchy);
+        let code = self
+            .code
+            .take()
+            .filter(|code| jit.accepts(code))
+            .map_or_else(|| jit.compile(module, hierarchy), Ok);
+        let loaded = code.and_then(|code| Ok((Some(jit.load(&code, module, hierarchy)?), Some(code))));
+        (self.native, self.code) =
+            loaded.map_err(|cause| Error::Other(format!("no native code: {cause}; use the interpreter")))?;
+        Ok(self)
+    }
+
+    /// Writes the image. A file of that name is replaced only by a whole image.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let path = path.as_ref();
+        let sources = match &self.origin {
+            Origin::Sources(report) => report.archive(),
+            Origin::Image(path, image) => {
+                image.sources().map_err(|cause| Error::Image { path: path.clone(), cause })?.to_vec()
+            }
+        };
+        let contents = (&self.compiled, &self.code);
+        crate::replace::replace(path, |file| {
+            image::write(file, infimum_parser::Grammar::LAYOUT, &contents, &sources)
+        })
+        .map_err(Error::io(path))
+    }
+
+    /// A parser for one thread. Very long inputs need a thread with [`Parser::STACK_BYTES`] of stack.
+    pub fn parser(&self) -> Parser<'_> {
+        Parser::new(&self.compiled, self.native.as_ref())
+    }
+
+    /// The compiler's warnings, unless the grammar came from an image.
+    pub fn report(&self) -> Option<&Report> {
+        match &self.origin {
+            Origin::Sources(report) => Some(report),
+            Origin::Image(..) => None,
+        }
+    }
+
+    /// Whether it came from an image of another release, and so had to be compiled again.
+    pub fn was_rebuilt(&self) -> bool {
+        self.rebuilt
+    }
+
+    /// Whether parsers run native code.
+    pub fn is_native(&self) -> bool {
+        self.native.is_some()
+    }
+
+    /// The version that the grammar gives itself.
+    pub fn version(&self) -> &str {
+        &self.compiled.version
+    }
+
+    /// For [`Options::roots`](crate::Options::roots): the instances with these names.
+    pub fn roots<'a>(&self, names: impl IntoIterator<Item = &'a str>) -> Result<Vec<usize>, Error> {
+        let roots = &self.compiled.roots;
+        let find = |name: &str| {
+            roots.iter().position(|root| root.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
+                let nearest = roots.iter().min_by_key(|root| strsim::levenshtein(&root.name, name));
+                let hint = nearest.map_or(String::new(), |root| format!("; the nearest is `{}`", root.name));
+                Error::Other(format!("the grammar has no instance `{name}` to use as a root{hint}"))
+            })
+        };
+        names.into_iter().map(find).collect()
+    }
+
+    /// The grammar as the machine has it. Its types belong to the runtime and may change between releases.
+    #[doc(hidden)]
+    pub fn compiled(&self) -> &infimum_parser::Grammar {
+        &self.compiled
+    }
+}

@@ -1,0 +1,29 @@
+//! A compiler and abstract machine for typed unification grammars.
+//!
+//! Open a [`Grammar`], make a [`Parser`] for each thread, and give it sentences:
+//!
+//! ```
+//! use infimum::{Engine, Grammar, Options};
+//!
+//! let grammar = Grammar::open("english", Engine::Jit)?;
+//! let answer = grammar.parser().parse("John handed Mary a book.", &Options::default());
+//! assert_eq!(answer.readings, 1);
+//! assert!(infimum::mrs::simple::line(&answer.results[0].mrs).contains("_hand_v"));
+//! # Ok::<(), infimum::Error>(())
+//! ```
+
+mod bundled;
+pub mod corpus;
+mod error;
+pub mod format;
+mod grammar;
+mod replace;
+mod source;
+
+pub use error::Error;
+pub use grammar::{Engine, Grammar};
+pub use infimum_mrs as mrs;
+pub use infimum_parser::{
+    Answer, Derivation, Leaf, Limit, Options, Parser, Reading, Statistics, Status, Yield,
+};
+pub use source::{Report, Source};

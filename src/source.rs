@@ -1,0 +1,159 @@
+//! The source files of a grammar: on disk, bundled, or kept in an image.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use infimum_machine::image::{self, Image, ImageError};
+use infimum_syntax::{Diagnostics, Severity, Sources};
+
+use crate::{Error, bundled};
+
+/// No image's sources unpack to more than this.
+const MAX_UNPACKED_BYTES: usize = 1 << 32;
+
+/// The sources in an image of format version 1: the configuration's path, and each file's path, length and
+/// contents as an LZ4 block, all in postcard's encoding.
+type Archive<'a> = (String, Vec<(String, usize, &'a [u8])>);
+
+/// A grammar that has yet to be compiled.
+pub struct Source {
+    config: PathBuf,
+    files: Sources,
+}
+
+impl Source {
+    /// The grammar that an ACE configuration file describes, the sources in an image, or a bundled grammar.
+    pub fn open(name: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = name.as_ref();
+        if let Some(config) = path.to_str().filter(|_| !path.is_file()).and_then(bundled::config) {
+            return Ok(Self { config, files: Sources::from_memory(bundled::files()) });
+        }
+        if path.is_dir() {
+            let inside = ["config.tdl", "ace/config.tdl"]
+                .into_iter()
+                .map(|config| path.join(config))
+                .find(|config| config.is_file());
+            let hint = inside.map_or("its config.tdl".into(), |config| config.display().to_string());
+            return Err(Error::Other(format!("{} is a folder; name {hint}", path.display())));
+        }
+        match image::is_image(path) {
+            Ok(true) => Self::from_image(path, &open_image(path)?),
+            Ok(false) => Ok(Self { config: path.to_owned(), files: Sources::from_disk() }),
+            Err(cause) if cause.kind() == std::io::ErrorKind::NotFound => {
+                let names = bundled::names().collect::<Vec<_>>().join(", ");
+                Err(Error::Other(format!(
+                    "{}: no such file, and no such bundled grammar (there is: {names})",
+                    path.display()
+                )))
+            }
+            Err(cause) => Err(Error::io(path)(cause)),
+        }
+    }
+
+    /// A grammar in memory. `config` is the path of one of the files.
+    pub fn from_files(
+        config: impl Into<PathBuf>,
+        files: impl IntoIterator<Item = (PathBuf, Vec<u8>)>,
+    ) -> Self {
+        Self { config: config.into(), files: Sources::from_memory(files) }
+    }
+
+    pub(crate) fn from_image(path: &Path, image: &Image) -> Result<Self, Error> {
+        let unpack = || {
+            let damaged = || ImageError::Damaged("sources".into());
+            let (config, files): Archive<'_> =
+                postcard::from_bytes(image.sources()?).map_err(|_| damaged())?;
+            let files = files.into_iter().map(|(name, length, packed)| {
+                Some((
+                    name.into(),
+                    lz4_flex::decompress(packed, Some(length).filter(|&length| length < MAX_UNPACKED_BYTES)?)
+                        .ok()?,
+                ))
+            });
+            Ok(Self::from_files(config, files.collect::<Option<Vec<_>>>().ok_or_else(damaged)?))
+        };
+        unpack().map_err(|cause| Error::Image { path: path.to_owned(), cause })
+    }
+
+    /// Finds every error and warning, rules that can never apply included.
+    pub fn check(mut self) -> Report {
+        let mut diagnostics = Diagnostics::default();
+        infimum_compiler::check(&self.config, &mut self.files, &mut diagnostics);
+        Report { source: self, diagnostics }
+    }
+
+    pub(crate) fn compile(mut self) -> Result<(infimum_parser::Grammar, Report), Error> {
+        let mut diagnostics = Diagnostics::default();
+        let grammar = infimum_compiler::compile(&self.config, &mut self.files, &mut diagnostics);
+        let report = Report { source: self, diagnostics };
+        match grammar {
+            Some(grammar) => Ok((grammar, report)),
+            None => Err(Error::Grammar(Box::new(report))),
+        }
+    }
+}
+
+pub(crate) fn open_image(path: &Path) -> Result<Image, Error> {
+    Image::open(path).map_err(|cause| Error::Image { path: path.to_owned(), cause })
+}
+
+/// What the compiler has to say about a grammar.
+pub struct Report {
+    source: Source,
+    diagnostics: Diagnostics,
+}
+
+impl Report {
+    /// The number of errors.
+    pub fn errors(&self) -> usize {
+        self.diagnostics.errors()
+    }
+
+    /// The number of warnings.
+    pub fn warnings(&self) -> usize {
+        self.diagnostics.warnings()
+    }
+
+    /// The errors and the warnings, each with the lines that it is about.
+    pub fn text(&self, colour: bool) -> String {
+        self.diagnostics.render(&self.source.files, Severity::Warning, colour)
+    }
+
+    /// The errors alone.
+    pub fn errors_text(&self, colour: bool) -> String {
+        self.diagnostics.render(&self.source.files, Severity::Error, colour)
+    }
+
+    /// One line with the numbers of both.
+    pub fn summary(&self) -> String {
+        let count =
+            |number: usize, noun: &str| format!("{number} {noun}{}", if number == 1 { "" } else { "s" });
+        format!(
+            "{}: {}, {}",
+            self.source.config.display(),
+            count(self.errors(), "error"),
+            count(self.warnings(), "warning")
+        )
+    }
+
+    /// The files that were read, as an image keeps them.
+    pub(crate) fn archive(&self) -> Vec<u8> {
+        let name = |path: &Path| path.to_string_lossy().into_owned();
+        let packed: Vec<_> = self
+            .source
+            .files
+            .snapshot()
+            .into_iter()
+            .map(|(path, text)| (name(&path), text.len(), lz4_flex::compress(&text)))
+            .collect();
+        let files = packed.iter().map(|(name, length, packed)| (name.clone(), *length, packed.as_slice()));
+        let archive: Archive<'_> = (name(&self.source.config), files.collect());
+        postcard::to_stdvec(&archive).expect("strings and bytes can always be encoded")
+    }
+}
+
+impl fmt::Debug for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", self.text(false), self.summary())
+    }
+}
