@@ -23,6 +23,7 @@ mod source;
 pub use error::Error;
 pub use grammar::{Engine, Grammar};
 pub use infimum_mrs as mrs;
+pub use infimum_parser::profile;
 pub use infimum_parser::{
     Answer, Derivation, Leaf, Limit, Options, Parser, Reading, Statistics, Status, Yield,
 };

@@ -3,6 +3,7 @@
 mod compile;
 mod disasm;
 mod parse;
+mod profile;
 
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
@@ -29,6 +30,8 @@ enum Command {
     Check(compile::Check),
     /// Parse sentences, one a line
     Parse(parse::Parse),
+    /// Show where parsing a corpus takes its time: by stage, by rule and by failing path
+    Profile(profile::ProfileCommand),
     /// Show a grammar's marker code, Cranelift IR or native code
     Disasm(disasm::Disasm),
 }
@@ -55,6 +58,7 @@ pub fn main() -> ExitCode {
         Command::Compile(command) => command.run(),
         Command::Check(command) => command.run(),
         Command::Parse(command) => command.run(),
+        Command::Profile(command) => command.run(),
         Command::Disasm(command) => command.run(),
     };
     outcome.unwrap_or_else(|error| {

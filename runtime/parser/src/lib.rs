@@ -18,6 +18,7 @@ mod grammar;
 mod limits;
 pub mod mapping;
 mod parser;
+pub mod profile;
 pub mod readings;
 pub mod semantics;
 mod strings;

@@ -8,6 +8,7 @@ use infimum_machine::code::native::Native;
 
 use crate::chart::Chart;
 use crate::limits::{self, Budget};
+use crate::profile::{Profile, Stage};
 use crate::readings::Unpacker;
 use crate::strings::Strings;
 use crate::tokens::Tokens;
@@ -68,6 +69,7 @@ pub(crate) struct Work<'g> {
     pub heap: Heap,
     pub strings: Strings<'g>,
     pub budget: Budget,
+    pub profile: Option<Box<Profile>>,
 }
 
 impl Work<'_> {
@@ -100,9 +102,20 @@ impl<'g> Parser<'g> {
             heap: Heap::default(),
             strings: Strings::new(&grammar.hierarchy),
             budget: Budget::default(),
+            profile: None,
         };
         let (tokens, words, chart, unpacker) = Default::default();
         Self { work, tokens, words, chart, unpacker }
+    }
+
+    /// Starts to count where the work goes, which slows parsing down.
+    pub fn start_profile(&mut self) {
+        self.work.profile = Some(Box::default());
+    }
+
+    /// Stops counting, and returns the counts since [`Parser::start_profile`].
+    pub fn take_profile(&mut self) -> Option<Profile> {
+        self.work.profile.take().map(|profile| *profile)
     }
 
     /// Parses one line.
@@ -125,22 +138,26 @@ impl<'g> Parser<'g> {
 
     fn run(&mut self, input: &str, options: &Options, answer: &mut Answer) -> Result<(), Status> {
         let Self { work, tokens, words, chart, unpacker } = self;
-        tokens.read(work, input, options)?;
+        let mut clock = work.clock();
+        let read = tokens.read(work, input, options);
+        work.note_stage(Stage::Tokens, &mut clock);
+        read?;
         answer.statistics.tokens = tokens.list.len();
         if tokens.list.is_empty() {
             return Ok(());
         }
-        let edges = words.analyse(work, tokens)?;
+        let edges = words.analyse(work, tokens);
+        work.note_stage(Stage::Words, &mut clock);
+        let edges = edges?;
         answer.statistics.lexical_edges = edges.len();
         let built = chart.build(work, words, &edges, tokens.last_vertex, options);
         chart.count(&mut answer.statistics);
+        work.note_stage(Stage::Chart, &mut clock);
         built?;
         work.budget.hold(chart.bytes());
-        unpacker.unpack(
-            work,
-            crate::readings::Forest { tokens, words, edges: &edges, chart },
-            options,
-            answer,
-        )
+        let forest = crate::readings::Forest { tokens, words, edges: &edges, chart };
+        let unpacked = unpacker.unpack(work, forest, options, answer);
+        work.note_stage(Stage::Readings, &mut clock);
+        unpacked
     }
 }

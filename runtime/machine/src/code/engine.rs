@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::native::Native;
 use super::{Frame, LANES, MAX_DAUGHTERS, Module, Probe, ProgramId, PuArray, bits, interpreter};
-use crate::{Failed, Signature, Structure, Unifier};
+use crate::{Address, Failed, Signature, Structure, Unifier};
 
 /// A thread's means to run the programs of one module. Each method panics if it is given a program of
 /// another kind, or an array of another shape.
@@ -14,6 +14,7 @@ pub struct Engine<'a> {
     registers: Vec<u32>,
     connected: Vec<u32>,
     found: Vec<u32>,
+    roots: [u32; MAX_DAUGHTERS],
 }
 
 impl<'a> Engine<'a> {
@@ -22,7 +23,14 @@ impl<'a> Engine<'a> {
         assert!(native.is_none_or(|native| native.is_for(module)), "the native code is for another module");
         let registers = module.programs.iter().map(|program| program.registers).max().unwrap_or(0);
         let holes = module.programs.iter().map(|program| program.instructions.len()).max().unwrap_or(0);
-        Self { module, native, registers: vec![0; registers], connected: vec![0; holes], found: Vec::new() }
+        Self {
+            module,
+            native,
+            registers: vec![0; registers],
+            connected: vec![0; holes],
+            found: Vec::new(),
+            roots: [0; MAX_DAUGHTERS],
+        }
     }
 
     /// Fills the probe's codes from the structure. Its markers start as `possible`, and those of the
@@ -99,6 +107,11 @@ impl<'a> Engine<'a> {
         }
     }
 
+    /// Where the last merge has put its daughters in the heap, followed by addresses that mean nothing.
+    pub fn daughters(&self) -> [Address; MAX_DAUGHTERS] {
+        self.roots.map(Address)
+    }
+
     /// Applies a rule to its daughters and returns the mother.
     #[inline]
     pub fn merge<'h, 'd>(
@@ -111,7 +124,7 @@ impl<'a> Engine<'a> {
         let Frame::Merge { daughters: arity, width, template, holes } = &program.frame else {
             panic!("not a merge program")
         };
-        let (mut roots, mut count) = ([0; MAX_DAUGHTERS], 0);
+        let (roots, mut count) = (&mut self.roots, 0);
         for daughter in daughters {
             assert_eq!(daughter.root().width(), *width);
             roots[count] = unifier.load(daughter)?.0;
@@ -119,9 +132,9 @@ impl<'a> Engine<'a> {
         }
         assert_eq!(count, *arity);
         match self.native {
-            Some(native) => native.merge(id, &mut unifier, &roots, &mut self.connected),
+            Some(native) => native.merge(id, &mut unifier, roots, &mut self.connected),
             None => {
-                interpreter::merge(program, &mut unifier, &roots, &mut self.registers, &mut self.connected)
+                interpreter::merge(program, &mut unifier, roots, &mut self.registers, &mut self.connected)
             }
         }?;
         unifier.build(self.module.templates.get(*template), holes, &self.connected)

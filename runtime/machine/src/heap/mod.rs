@@ -22,6 +22,9 @@ const GLB_CACHE_BITS: u32 = 13;
 pub struct Address(pub(crate) u32);
 
 impl Address {
+    /// Where the first structure is loaded.
+    pub const FIRST: Self = Self(0);
+
     /// In a structure that was loaded at this address, the address of one of its nodes.
     pub fn of(self, node: crate::Node<'_>) -> Self {
         Self::new(self.index() + node.place())

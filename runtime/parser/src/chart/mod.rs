@@ -19,6 +19,7 @@ use infimum_machine::{Pool, StructureId, id};
 use smallvec::SmallVec;
 
 use crate::parser::Work;
+use crate::profile::{Outcome, Stage};
 use crate::words::{LexicalEdge, WordCache};
 use crate::{Options, Statistics, Status};
 use packing::Cell;
@@ -238,10 +239,18 @@ impl Chart {
         let (signature, rule) = (grammar.chart_signature(), &grammar.syntax.rules[number as usize]);
         work.budget.step("building the chart", || self.bytes())?;
         self.attempts += 1;
+        let (clock, edges) = (work.clock(), self.edges.len());
         let daughters = self.daughters(first, grammar.rule(rule.rule).arity);
         let categories = daughters.iter().map(|&daughter| self.categories.get(self.edge(daughter).category));
         let Ok(mother) = work.engine.merge(rule.merge, work.heap.start(signature), categories) else {
             self.failures += 1;
+            work.note_rule(
+                Stage::Chart,
+                rule.rule,
+                clock,
+                Outcome::Failed,
+                &work.engine.daughters()[..grammar.rule(rule.rule).arity],
+            );
             return work.check_overflow(&grammar.rule(rule.rule).name).map(|()| false);
         };
         let source = Source::Rule { rule: number, daughters: first };
@@ -249,6 +258,7 @@ impl Chart {
         if let Some(known) = self.cell.recall(&self.categories, fingerprint, number, mother)
             && self.place_again(grammar, known, source)
         {
+            work.note_rule(Stage::Chart, rule.rule, clock, Outcome::Packed, &[]);
             return Ok(true);
         }
         let category = self.categories.add(mother);
@@ -256,6 +266,13 @@ impl Chart {
         self.cell.keep_usable(&mut self.probe.markers);
         let edge = self.place(work, category, source, depth);
         self.cell.remember(fingerprint, number, category, edge);
+        work.note_rule(
+            Stage::Chart,
+            rule.rule,
+            clock,
+            if self.edges.len() > edges { Outcome::Edge } else { Outcome::Packed },
+            &[],
+        );
         Ok(true)
     }
 

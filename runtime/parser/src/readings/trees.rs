@@ -8,6 +8,7 @@ use super::Forest;
 use super::model::{Context, Label, Model, NO_CONTEXT};
 use crate::chart::{Source, WayId};
 use crate::parser::Work;
+use crate::profile::{Outcome, Stage};
 use crate::words::LexicalEdge;
 use crate::{Derivation, Grammar, Leaf, RuleId, Status, Yield, tokens};
 
@@ -109,21 +110,25 @@ impl<'a> Trees<'a> {
             return Ok(None);
         }
         self.attempts += 1;
+        let (clock, mut loaded) = (work.clock(), SmallVec::<[_; 4]>::new());
         let mut unifier = work.heap.start(grammar.signature());
         let mut apply = || {
-            let loaded = daughters
-                .iter()
-                .map(|&tree| unifier.load(self.sign(tree)))
-                .collect::<Result<SmallVec<[_; 4]>, _>>()?;
+            for &tree in daughters {
+                loaded.push(unifier.load(self.sign(tree))?);
+            }
             let (mother, all) = rule.apply(&grammar.structures, &mut unifier, &loaded)?;
             unifier.check_cycles(all).map(|()| mother)
         };
         match apply() {
             Ok(mother) => {
                 let sign = self.signs.add(unifier.copy_restricted(mother, &grammar.deleted));
+                work.note_rule(Stage::Readings, id, clock, Outcome::Edge, &[]);
                 Ok(Some(self.add(Top::Rule(id), daughters.into(), sign)))
             }
-            Err(Failed) => work.check_overflow(&rule.name).map(|()| None),
+            Err(Failed) => {
+                work.note_rule(Stage::Readings, id, clock, Outcome::Failed, &loaded);
+                work.check_overflow(&rule.name).map(|()| None)
+            }
         }
     }
 

@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use super::signs::{self, Respelling};
 use super::{EntryId, Finished, Item, ItemId, WordCache};
 use crate::parser::Work;
+use crate::profile::{Outcome, Stage};
 use crate::{RuleId, Status};
 
 /// The most rules without an affix that may be stacked on one entry.
@@ -108,10 +109,11 @@ impl WordCache {
                 };
                 let name = &grammar.rule(rule).name;
                 work.budget.step("applying lexical rules", || self.signs.bytes())?;
-                let structure = self.signs.get(daughter.sign);
+                let (clock, structure) = (work.clock(), self.signs.get(daughter.sign));
                 let Ok(sign) =
                     signs::derive(grammar, &mut work.heap, &mut work.strings, rule, structure, respelling)
                 else {
+                    work.note_rule(Stage::Words, rule, clock, Outcome::Failed, &[signs::DAUGHTER]);
                     work.check_overflow(name)?;
                     continue;
                 };
@@ -122,6 +124,7 @@ impl WordCache {
                     )));
                 }
                 let (ty, sign) = (sign.root().ty(), self.signs.add(sign));
+                work.note_rule(Stage::Words, rule, clock, Outcome::Edge, &[]);
                 let derived = Some((rule, daughter.item));
                 let item = Item { entry, stem, derived, ty, finished: None, dependencies: SmallVec::new() };
                 open.push(Open {

@@ -61,6 +61,9 @@ pub(crate) struct Respelling {
     pub given: bool,
 }
 
+/// Where [`derive`] puts the daughter.
+pub(crate) const DAUGHTER: Address = Address::FIRST;
+
 /// The result of a lexical rule.
 pub(crate) fn derive<'h>(
     grammar: &'h Grammar,

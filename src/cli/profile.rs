@@ -1,0 +1,99 @@
+//! `infimum profile`.
+
+use std::cmp::Reverse;
+use std::fmt::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Args;
+use infimum::profile::{Profile, Stage};
+use infimum::{Error, Options, Parser, Status};
+
+use super::EngineName;
+
+#[derive(Args)]
+pub struct ProfileCommand {
+    /// An image, an ACE config.tdl or a bundled grammar
+    grammar: PathBuf,
+    /// The sentences, one a line
+    corpus: PathBuf,
+    /// Show this many rules and paths for each stage
+    #[arg(long, value_name = "N", default_value_t = 15)]
+    top: usize,
+    /// Unpack all readings, not just the best
+    #[arg(long)]
+    count: bool,
+    /// Each line is a YY lattice
+    #[arg(long)]
+    yy: bool,
+    /// What runs the grammar's code
+    #[arg(long, value_enum, default_value = "jit")]
+    engine: EngineName,
+}
+
+impl ProfileCommand {
+    pub fn run(self) -> Result<ExitCode, Error> {
+        let text = std::fs::read_to_string(&self.corpus).map_err(Error::io(&self.corpus))?;
+        let grammar = super::open(&self.grammar, self.engine.into())?;
+        let mut options = Options::default();
+        (options.results, options.count, options.yy) = (1, self.count, self.yy);
+        let work = |parser: &mut Parser<'_>, ()| {
+            parser.start_profile();
+            let parsed =
+                text.lines().filter(|line| parser.parse(line, &options).status == Status::Parsed).count();
+            report(&parser.take_profile().unwrap_or_default(), text.lines().count(), parsed, self.top)
+        };
+        infimum::corpus::run(&grammar, 1, std::iter::once(Ok(())), work, |report| super::print(&report))?;
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
+fn report(profile: &Profile, inputs: usize, parsed: usize, top: usize) -> String {
+    let milliseconds = |time: std::time::Duration| time.as_secs_f64() * 1000.0;
+    let total = milliseconds(profile.stages.values().sum());
+    let mut out = format!("{inputs} inputs, {parsed} parsed, {total:.1} ms\n");
+    for (&stage, &time) in &profile.stages {
+        let title = match stage {
+            Stage::Tokens => "Tokens",
+            Stage::Words => "Words (each distinct word once)",
+            Stage::Chart => "Chart",
+            _ => "Readings",
+        };
+        let _ = writeln!(
+            out,
+            "\n{title}: {:.1} ms, {:.0}%",
+            milliseconds(time),
+            100.0 * milliseconds(time) / total
+        );
+        let mut rules: Vec<_> = profile.rules.iter().filter(|(key, _)| key.0 == stage).collect();
+        rules.sort_by_key(|(_, work)| Reverse(work.time));
+        if !rules.is_empty() {
+            let _ =
+                writeln!(out, "  {:>10} {:>10} {:>10} {:>10}  rule", "attempts", "unified", "edges", "ms");
+            let sum = rules
+                .iter()
+                .fold([0; 3], |[a, b, c], (_, work)| [a + work.attempts, b + work.successes, c + work.edges]);
+            let all = (sum, rules.iter().map(|(_, work)| work.time).sum(), "(all)");
+            let each = rules
+                .iter()
+                .take(top)
+                .map(|(key, work)| ([work.attempts, work.successes, work.edges], work.time, key.1.as_str()));
+            for ([attempts, successes, edges], time, name) in std::iter::once(all).chain(each) {
+                let _ = writeln!(
+                    out,
+                    "  {attempts:>10} {successes:>10} {edges:>10} {:>10.1}  {name}",
+                    milliseconds(time)
+                );
+            }
+        }
+        let mut failures: Vec<_> = profile.failures.iter().filter(|(key, _)| key.0 == stage).collect();
+        failures.sort_by_key(|&(_, &count)| Reverse(count));
+        if !failures.is_empty() {
+            let _ = writeln!(out, "  {:>10}  path", "failures");
+        }
+        for ((_, path), count) in failures.into_iter().take(top) {
+            let _ = writeln!(out, "  {count:>10}  {path}");
+        }
+    }
+    out
+}
