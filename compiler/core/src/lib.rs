@@ -57,8 +57,9 @@ fn build(
     let (config, mut tdl) = infimum_syntax::read_grammar(config, sources, out)?;
     let mut input = Input { sources, out, config: &config };
     config.get("grammar-top")?;
-    let labels = input.instances("parse-node-labels", &mut tdl);
-    let types = Types::build(&mut input, &tdl, &[&labels])?;
+    let [labels, idioms, cleanup] =
+        ["parse-node-labels", "idiom-rules", "cleanup-rules"].map(|key| input.instances(key, &mut tdl));
+    let types = Types::build(&mut input, &tdl, &[&labels, &idioms, &cleanup])?;
     let mut compilation =
         Compilation { input, types, structures: Pool::default(), module: Module::default() };
     let c = &mut compilation;
@@ -69,7 +70,7 @@ fn build(
     let mut words = parts::words(c, &rules, orthography, tokenizer.layout.as_ref());
     let mut roots = parts::roots(c);
     let syntax = lower::rules(c, &rules, &deleted, &mut words, &mut roots);
-    let (labels, semantics) = (parts::labels(c, &labels), parts::semantics(c));
+    let (labels, semantics) = (parts::labels(c, &labels), parts::semantics(c, &roots, &idioms, &cleanup));
     let (version, model) = (c.input.version(), c.input.model());
     let Compilation { types: Types { hierarchy, constraints, lists, .. }, structures, module, .. } =
         compilation;

@@ -1,5 +1,6 @@
 //! Strings as types: the grammar's own, and those that inputs bring.
 
+use std::borrow::Cow;
 use std::hash::BuildHasher;
 
 use infimum_machine::{Hierarchy, Names, TypeId};
@@ -44,5 +45,23 @@ impl<'g> Strings<'g> {
     /// How many ids have been used up.
     pub fn used(&self) -> usize {
         self.classes.iter().map(Names::len).max().unwrap_or(0) * CLASSES
+    }
+}
+
+/// A token's text as the string that TDL would write for it: with a backslash before quotes and backslashes.
+pub(crate) fn escape(text: &str) -> Cow<'_, str> {
+    match text.contains(['"', '\\']) {
+        true => text.replace('\\', "\\\\").replace('"', "\\\"").into(),
+        false => text.into(),
+    }
+}
+
+/// The text that a string stands for. Only before a quote or a backslash is a backslash an escape.
+pub(crate) fn unescape(string: &str) -> Cow<'_, str> {
+    match string.contains('\\') {
+        true => {
+            string.split("\\\\").map(|part| part.replace("\\\"", "\"")).collect::<Vec<_>>().join("\\").into()
+        }
+        false => string.into(),
     }
 }

@@ -20,7 +20,7 @@ pub fn words(
 ) -> Words {
     let mut lexicon = Lexicon::default();
     for definition in c.types.with_status(Status::LexEntry) {
-        add_entry(c, &mut lexicon, definition, &orthography);
+        add_entry(c, &mut lexicon, definition, &orthography, layout);
     }
     for definition in c.types.with_status(Status::GenericEntry) {
         add_generic(c, &mut lexicon, definition, layout);
@@ -43,6 +43,7 @@ fn add_entry(
     lexicon: &mut Lexicon,
     definition: &Definition,
     orthography: &FeaturePath,
+    layout: Option<&TokenLayout>,
 ) -> Option<()> {
     let (errors, lists) = (c.input.out.errors(), c.types.lists);
     let named = top_level(definition)
@@ -53,6 +54,8 @@ fn add_entry(
     let list = unifier.at(expanded.root, orthography).ok()?;
     let items = list.and_then(|list| lists.items(unifier, list).ok()).unwrap_or_default();
     let words: smallvec::SmallVec<[TypeId; 4]> = items.iter().map(|&item| unifier.type_at(item)).collect();
+    let token_paths = layout.iter().flat_map(|layout| [&layout.entry_tokens, &layout.entry_last_token]);
+    let missing = token_paths.flatten().find(|path| unifier.at(expanded.root, path) == Ok(None));
     if !words.is_empty() && words.iter().all(|&word| hierarchy.is_string(word)) {
         let lexical_type = named.unwrap_or(unifier.type_at(expanded.root));
         lexicon.add(
@@ -61,6 +64,12 @@ fn add_entry(
             &needed(expanded.steps),
             words.iter().map(|&word| hierarchy.text(word)),
         );
+        if let Some(path) = missing {
+            let diagnostic =
+                Diagnostic::warning(format!("the entry `{}` can never be used", definition.spelling));
+            let why = format!("it has no {} for its tokens", c.types.path_text(path));
+            c.input.out.push(diagnostic.at(definition.span, why));
+        }
     } else if c.input.out.errors() == errors && !orthography.is_empty() {
         let (name, path) = (&definition.spelling, c.types.path_text(orthography));
         c.input.out.push(match words.is_empty() {

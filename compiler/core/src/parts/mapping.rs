@@ -59,7 +59,7 @@ pub fn mapping(c: &mut Compilation<'_>, status: Status) -> Mapping {
 }
 
 /// Where a definition has a string, or its name if it inherits the string.
-fn place_of(c: &Compilation<'_>, definition: &Definition, string: TypeId) -> Span {
+pub(super) fn place_of(c: &Compilation<'_>, definition: &Definition, string: TypeId) -> Span {
     let (strings, text) = (&c.types.tdl.strings, c.types.hierarchy.text(string));
     let found = definition.terms.iter().find(|(term, _)| match *term {
         Term::String(symbol) => strings.text(symbol) == text,

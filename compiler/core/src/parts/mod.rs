@@ -7,6 +7,7 @@ mod patterns;
 mod rules;
 mod semantics;
 mod tokens;
+mod transfer;
 
 pub use lexicon::words;
 pub use patterns::{labels, roots};

@@ -1,16 +1,27 @@
 //! Where the MRS is in a sign, and how it is shown.
 
 use infimum_machine::TypeId;
+use infimum_parser::readings::Root;
 use infimum_parser::semantics::{InventedTop, Layout, Output, Section, Semantics, Test, Vpm, VpmRule};
-use infimum_syntax::{Diagnostic, Severity, vpm};
+use infimum_syntax::{Definition, Diagnostic, Severity, vpm};
 
+use super::transfer::transfer;
 use crate::Compilation;
 
-pub fn semantics(c: &mut Compilation<'_>) -> Semantics {
+pub fn semantics(
+    c: &mut Compilation<'_>,
+    roots: &[Root],
+    idioms: &[Definition],
+    cleanup: &[Definition],
+) -> Semantics {
     let shows_individual_constraints = c.input.is_on("enable-icons", false);
+    let (path, layout) = (c.required_path("semantics-path"), layout(c, shows_individual_constraints));
     Semantics {
-        path: c.required_path("semantics-path"),
-        layout: layout(c, shows_individual_constraints),
+        path,
+        non_idiom_root: non_idiom_root(c, roots, idioms),
+        idioms: transfer(c, &layout, idioms),
+        cleanup: transfer(c, &layout, cleanup),
+        layout,
         invented_top: c.input.is_on("invent-ltop", true).then(|| invented_top(c)),
         shows_individual_constraints,
         plain_predicates: !c.input.words("semantic-interface-2016").is_empty(),
@@ -19,6 +30,23 @@ pub fn semantics(c: &mut Compilation<'_>) -> Semantics {
             property_mapping(c, &source)
         }),
     }
+}
+
+fn non_idiom_root(c: &mut Compilation<'_>, roots: &[Root], idioms: &[Definition]) -> Option<usize> {
+    let Some(word) = c.input.words("non-idiom-root").first() else {
+        if !idioms.is_empty() {
+            let diagnostic =
+                Diagnostic::warning("idioms are not checked, because there is no `non-idiom-root`");
+            c.input.out.push(diagnostic.at(c.input.place("idiom-rules"), "these rules are never used"));
+        }
+        return None;
+    };
+    roots.iter().position(|root| root.name.eq_ignore_ascii_case(&word.text)).or_else(|| {
+        let message = format!("`non-idiom-root` names `{}`, and there is no such instance", word.text);
+        let diagnostic = Diagnostic::error(message).at(word.span, "not defined");
+        c.input.out.push(diagnostic.suggest(&word.text, roots.iter().map(|root| root.name.as_str())));
+        None
+    })
 }
 
 fn layout(c: &mut Compilation<'_>, icons: bool) -> Layout {

@@ -30,7 +30,7 @@ struct Subject<'d> {
 }
 
 /// The path that a step is about.
-fn path_of(steps: &[Step], at: usize) -> FeaturePath {
+pub(super) fn path_of(steps: &[Step], at: usize) -> FeaturePath {
     let mut path = Vec::new();
     for &step in &steps[..at] {
         match step.feature() {
@@ -72,14 +72,7 @@ impl<'a> Types<'a> {
             (&definition.spelling, definition.terms.get(at).map_or(definition.span, |&(_, span)| span));
         let (place, types) = match unifier.failure() {
             Failure::Clash { at, types } => (at, types),
-            Failure::Cycle(place) => {
-                let path = unifier.path_to(root, place).unwrap_or_default();
-                let message = format!(
-                    "the structure of `{name}` is cyclic: the value at {} contains itself",
-                    self.place_text(&path)
-                );
-                return Diagnostic::error(message).at(definition.span, "in this definition");
-            }
+            Failure::Cycle(_) => return self.blame_cycle(definition, mode, steps),
             Failure::Unexpanded(ty) => {
                 let message =
                     format!("the type `{}` occurs inside its own constraint", self.hierarchy.text(ty));
@@ -97,16 +90,23 @@ impl<'a> Types<'a> {
         let here = below.as_ref().map(|below| [path_of(steps, at).as_slice(), below].concat());
         let path = here.or_else(|| unifier.path_to(root, place)).unwrap_or_else(|| path_of(steps, at));
         let [left, right] = types.map(|ty| self.hierarchy.spelling(ty));
-        let message = format!(
-            "`{name}` does not unify: at {}, `{left}` and `{right}` have no common subtype",
-            self.place_text(&path)
-        );
-        let mut diagnostic = Diagnostic::error(message);
+        let misfit = match steps[at].feature().filter(|_| below.as_ref().is_some_and(Vec::is_empty)) {
+            Some(feature) => {
+                format!(
+                    "`{left}` cannot have {}, which belongs to `{right}`",
+                    self.hierarchy.feature_name(feature)
+                )
+            }
+            None => format!("`{left}` and `{right}` have no common subtype"),
+        };
+        let mut diagnostic =
+            Diagnostic::error(format!("`{name}` does not unify: at {}, {misfit}", self.place_text(&path)));
         let subject = Subject { definition: Some(definition), mode, steps: steps.to_vec() };
         let origins = types.map(|ty| {
             let earlier = self.origin(&subject, at, &path, ty, MAX_HOPS);
             earlier
                 .or_else(|| self.origin_in_step(&subject, at, below.as_deref()?, ty, MAX_HOPS))
+                .or_else(|| self.origin_in_meeting(&subject, at, &path, ty))
                 .map(|origin| (ty, origin))
         });
         if !origins.iter().flatten().any(|(_, origin)| origin.span == term) {
@@ -115,9 +115,52 @@ impl<'a> Types<'a> {
         let mut origins: Vec<_> = origins.into_iter().flatten().collect();
         origins.sort_by_key(|(_, origin)| origin.span != term);
         for (ty, Origin { span, why }) in origins {
-            diagnostic = diagnostic.at(span, format!("`{}` comes from {why}", self.hierarchy.spelling(ty)));
+            diagnostic = diagnostic.at(span, format!("`{}` is {why}", self.hierarchy.spelling(ty)));
         }
         diagnostic
+    }
+
+    /// Names the term that closes a cycle, and the way round it.
+    fn blame_cycle(&mut self, definition: &Definition, mode: Mode, steps: &[Step]) -> Diagnostic {
+        let signature = Signature { hierarchy: &self.hierarchy, constraints: &self.constraints };
+        let counts: Vec<usize> = (1..steps.len()).collect();
+        let at = counts
+            .partition_point(|&count| run(&mut self.heap.start(signature), mode, &steps[..count]).1.is_ok());
+        let mut unifier = self.heap.start(signature);
+        let (root, _) = run(&mut unifier, mode, &steps[..=at]);
+        let place = if let Failure::Cycle(place) = unifier.failure() { place } else { root };
+        let path = unifier.path_to(root, place).unwrap_or_default();
+        let ways_back = self.hierarchy.features_of(unifier.type_at(place)).filter_map(|feature| {
+            let below = unifier.get(place, feature).ok()??;
+            Some([path.as_slice(), &[feature], &unifier.path_to(below, place)?].concat())
+        });
+        let again = ways_back.min_by_key(Vec::len).unwrap_or_default();
+        let [path, again] = [path, again].map(|path| self.place_text(&path));
+        let message = format!("`{}` is cyclic: the value at {path} is also at {again}", definition.spelling);
+        Diagnostic::error(message).at(definition.terms[at].1, "this closes the cycle")
+    }
+
+    /// Where the path gets the type from the constraint of a GLB that the step at `at` brings about above it.
+    fn origin_in_meeting(
+        &mut self,
+        subject: &Subject<'_>,
+        at: usize,
+        path: &[FeatureId],
+        ty: TypeId,
+    ) -> Option<Origin> {
+        let signature = Signature { hierarchy: &self.hierarchy, constraints: &self.constraints };
+        let mut unifier = self.heap.start(signature);
+        let (mut place, _) = run(&mut unifier, subject.mode, &subject.steps[..=at]);
+        let mut above = Vec::new();
+        for (depth, &feature) in path.iter().enumerate() {
+            above.push((depth, unifier.type_at(place)));
+            place = unifier.get(place, feature).ok()??;
+        }
+        above
+            .into_iter()
+            .rev()
+            .take(MAX_HOPS)
+            .find_map(|(depth, met)| self.origin_in_type(met, &path[depth..], ty, MAX_HOPS))
     }
 
     fn place_text(&self, path: &[FeatureId]) -> String {
@@ -166,7 +209,7 @@ impl<'a> Types<'a> {
             let definition = subject.definition?;
             Some(Origin {
                 span: definition.terms[at].1,
-                why: format!("this part of `{}`", definition.spelling),
+                why: format!("implied here, in `{}`", definition.spelling),
             })
         })
     }
@@ -192,12 +235,23 @@ impl<'a> Types<'a> {
             step.ty().or_else(|| Some(self.hierarchy.features[step.feature()?.index()].introducer))?;
         if below.is_empty() {
             let definition = subject.definition.filter(|_| self.hierarchy.glb(ty, named).is_some())?;
-            let why = if step.ty().is_some() { "here" } else { "this feature, which it introduces" };
+            let why = if step.ty().is_some() { "given here" } else { "implied by this feature" };
             return Some(Origin {
                 span: definition.terms[at].1,
                 why: format!("{why}, in `{}`", definition.spelling),
             });
         }
+        self.origin_in_type(named, below, ty, hops)
+    }
+
+    /// Where the constraint of `named` gives a path this type.
+    fn origin_in_type(
+        &mut self,
+        named: TypeId,
+        below: &[FeatureId],
+        ty: TypeId,
+        hops: usize,
+    ) -> Option<Origin> {
         self.constraints.get(named)?;
         let inner: Subject<'a> = Subject {
             definition: self.definitions[named.index()],

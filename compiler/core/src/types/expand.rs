@@ -8,6 +8,7 @@ use infimum_machine::{Address, Failed, Failure, Pool, Signature, Step, Structure
 use infimum_syntax::{Definition, Diagnostic, Diagnostics, Term};
 
 use super::Types;
+use super::blame::path_of;
 
 /// A definition is given up after this many failures.
 const MAX_FAULTS: usize = 20;
@@ -44,6 +45,19 @@ pub fn silence(steps: &mut [Step], at: usize) {
         *step = Step::of_type(TypeId::TOP);
         if depth <= 0 {
             break;
+        }
+    }
+}
+
+/// As [`silence`], and for a type also the features that follow it, which would imply it again.
+fn silence_with_features(steps: &mut [Step], at: usize) {
+    let is_inner_type = steps[at].ty().is_some() && !path_of(steps, at).is_empty();
+    silence(steps, at);
+    for next in (at + 1..steps.len()).filter(|_| is_inner_type) {
+        match steps[next] {
+            step if step.feature().is_some() => silence(steps, next),
+            step if step.ty() == Some(TypeId::TOP) => {}
+            _ => break,
         }
     }
 }
@@ -185,7 +199,14 @@ impl Types<'_> {
         // A GLB has no definition. Its parents also meet in a declared type below it, which is reported.
         if let Some(definition) = definition {
             let mut diagnostic = self.blame(definition, mode, steps, at);
-            if let Some(again) = repeated_path(definition, at) {
+            if mode == Mode::Instance
+                && steps.get(at).is_some_and(|step| step.feature().is_some())
+                && path_of(steps, at).is_empty()
+            {
+                diagnostic.severity = infimum_syntax::Severity::Warning;
+                diagnostic =
+                    diagnostic.note("as in ACE, the instance keeps its type, and this feature has no effect");
+            } else if let Some(again) = repeated_path(definition, at) {
                 diagnostic.severity = infimum_syntax::Severity::Warning;
                 out.push(
                     diagnostic
@@ -202,7 +223,7 @@ impl Types<'_> {
                 .or(steps.iter().rposition(|step| step.ty() != Some(TypeId::TOP) && *step != Step::POP))
         };
         match (at < steps.len()).then_some(at).or_else(last_tag) {
-            Some(at) if faults < MAX_FAULTS => silence(steps, at),
+            Some(at) if faults < MAX_FAULTS => silence_with_features(steps, at),
             _ => steps.fill(Step::of_type(TypeId::TOP)),
         }
     }

@@ -9,7 +9,7 @@ use super::Layout;
 use crate::{FeaturePath, Lists};
 
 /// An MRS whose predicates, sorts and properties are still types.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct TypedMrs {
     /// The hook's LTOP.
     pub top: Option<VariableId>,
@@ -28,7 +28,7 @@ pub struct TypedMrs {
 }
 
 /// A variable of a [`TypedMrs`].
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TypedVariable {
     /// Its type.
     pub ty: TypeId,
@@ -37,7 +37,7 @@ pub struct TypedVariable {
 }
 
 /// A value below a variable.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Property {
     /// The place of the value that it is in, or `None` directly under the variable.
     pub parent: Option<u32>,
@@ -48,8 +48,10 @@ pub struct Property {
 }
 
 /// A predication of a [`TypedMrs`].
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TypedPredication {
+    /// Its own type.
+    pub ty: TypeId,
     /// The predicate.
     pub predicate: TypeId,
     /// The values of CFROM and CTO.
@@ -70,7 +72,7 @@ pub enum TypedValue {
 }
 
 /// An item of HCONS or ICONS.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TypedConstraint {
     /// The first variable.
     pub left: VariableId,
@@ -81,18 +83,19 @@ pub struct TypedConstraint {
 }
 
 /// No variable has more values below it than this, unless a sign has strayed into one.
-const MAX_PROPERTIES: usize = 1000;
+pub(super) const MAX_PROPERTIES: usize = 1000;
 
 impl TypedVariable {
-    /// The type at a path under the variable.
-    pub fn at(&self, path: &[FeatureId]) -> Option<TypeId> {
+    /// The type at a path under the variable. As in ACE, a value with features of its own is no property.
+    pub fn at(&self, hierarchy: &Hierarchy, path: &[FeatureId]) -> Option<TypeId> {
         let step = |parent: Option<u32>, &feature| {
             self.values
                 .iter()
                 .position(|value| value.feature == feature && value.parent == parent)
                 .map(|at| Some(at as u32))
         };
-        path.iter().try_fold(None, step)?.map(|at| self.values[at as usize].ty)
+        let ty = path.iter().try_fold(None, step)?.map(|at| self.values[at as usize].ty);
+        ty.filter(|&ty| hierarchy.row(ty).is_empty())
     }
 
     /// The paths to the values that have no features, with their types.
@@ -178,22 +181,16 @@ impl<'a, 'h> Extractor<'a, 'h> {
         let predicate = type_of(layout.predicate)?.unwrap_or(ty);
         let span = [type_of(layout.span[0])?, type_of(layout.span[1])?];
         let label = self.variable_at(item, layout.label)?;
-        let is_role = |&feature: &FeatureId| {
-            ![layout.predicate, layout.label].contains(&Some(feature))
-                && !layout.deleted_roles.contains(&feature)
-        };
-        let mut roles: SmallVec<[FeatureId; 8]> = hierarchy.features_of(ty).filter(is_role).collect();
-        roles.sort_unstable();
         let mut arguments = SmallVec::new();
-        for role in roles {
+        for role in layout.roles(hierarchy, ty) {
             let value = self.unifier.get(item, role)?.ok_or(Failed)?;
             let ty = self.unifier.type_at(value);
-            arguments.push(match hierarchy.subsumes(layout.variable_type, ty) && !hierarchy.is_string(ty) {
+            arguments.push(match layout.is_variable(hierarchy, ty) {
                 true => (role, TypedValue::Variable(self.variable(value)?)),
                 false => (role, TypedValue::Constant(ty)),
             });
         }
-        Ok(TypedPredication { predicate, span, label, arguments })
+        Ok(TypedPredication { ty, predicate, span, label, arguments })
     }
 
     fn variable_at(

@@ -3,19 +3,25 @@
 use infimum_machine::TypeId;
 use infimum_mrs::{Constraint, Mrs, Predication, Symbol, Value, Variable, VariableId};
 
-use super::{TypedConstraint, TypedMrs, TypedPredication, TypedValue, Vpm};
+use super::{InventedTop, TypedConstraint, TypedMrs, TypedPredication, TypedValue, Vpm};
 use crate::Grammar;
-use crate::strings::Strings;
+use crate::strings::{Strings, unescape};
 
 /// The feature that generators use to tell variables apart, which is no property.
 const INSTANCE_MARK: &str = "INSTLOC";
 
-pub(super) fn present(grammar: &Grammar, strings: &Strings<'_>, vpm: Option<&Vpm>, typed: &TypedMrs) -> Mrs {
+pub(super) fn present(
+    grammar: &Grammar,
+    strings: &Strings<'_>,
+    vpm: Option<&Vpm>,
+    invented_top: Option<&InventedTop>,
+    typed: &TypedMrs,
+) -> Mrs {
     let semantics = &grammar.semantics;
     let ids = vec![None; typed.variables.len()];
     let mut presenter = Presenter { grammar, strings, vpm, typed, ids, variables: Vec::new(), count: 0 };
     let mut mrs = Mrs::default();
-    if let Some(invented) = &semantics.invented_top {
+    if let Some(invented) = invented_top {
         let top = presenter.add(invented.sort.clone(), Vec::new());
         mrs.top = Some(top);
         if let (Some(relation), Some(hook)) = (&invented.relation, typed.top) {
@@ -38,6 +44,19 @@ pub(super) fn present(grammar: &Grammar, strings: &Strings<'_>, vpm: Option<&Vpm
     mrs.individual_constraints = semantics.shows_individual_constraints.then(|| individual.collect());
     mrs.variables = presenter.variables;
     mrs
+}
+
+pub(super) fn predicate(grammar: &Grammar, strings: &Strings<'_>, ty: TypeId) -> Symbol {
+    let predicate = symbol(strings, ty);
+    if !grammar.semantics.plain_predicates {
+        return predicate;
+    }
+    let plain = if predicate.text == "predsort" { "semi-predicate" } else { &predicate.text };
+    Symbol { text: plain.strip_suffix("_rel").unwrap_or(plain).to_owned(), quoted: false }
+}
+
+fn symbol(strings: &Strings<'_>, ty: TypeId) -> Symbol {
+    Symbol { text: unescape(strings.text(ty)).into_owned(), quoted: strings.string(ty).is_some() }
 }
 
 struct Presenter<'a, 'g> {
@@ -71,7 +90,7 @@ impl Presenter<'_, '_> {
         let (sort, properties) = match self.vpm {
             Some(vpm) => (
                 vpm.sort(hierarchy, variable.ty),
-                vpm.properties(hierarchy, variable.ty, |path| variable.at(path), spell),
+                vpm.properties(hierarchy, variable.ty, |path| variable.at(hierarchy, path), spell),
             ),
             None => {
                 let named = variable.leaves(hierarchy).into_iter().filter_map(|(path, ty)| {
@@ -88,17 +107,8 @@ impl Presenter<'_, '_> {
         id
     }
 
-    fn symbol(&self, ty: TypeId) -> Symbol {
-        Symbol { text: self.strings.text(ty).to_owned(), quoted: self.grammar.hierarchy.is_string(ty) }
-    }
-
     fn predication(&mut self, typed: &TypedPredication) -> Predication {
-        let mut predicate = self.symbol(typed.predicate);
-        if self.grammar.semantics.plain_predicates {
-            let plain = if predicate.text == "predsort" { "semi-predicate" } else { &predicate.text };
-            predicate =
-                Symbol { text: plain.strip_suffix("_rel").unwrap_or(plain).to_owned(), quoted: false };
-        }
+        let predicate = predicate(self.grammar, self.strings, typed.predicate);
         let position = |ty: Option<TypeId>| {
             let text =
                 ty.filter(|_| self.grammar.tokenizer.layout.is_some()).and_then(|ty| self.strings.string(ty));
@@ -111,7 +121,7 @@ impl Presenter<'_, '_> {
                 TypedValue::Variable(variable) => Value::Variable(self.variable(variable)),
                 TypedValue::Constant(ty) => {
                     self.count += 1;
-                    Value::Constant(self.symbol(ty))
+                    Value::Constant(symbol(self.strings, ty))
                 }
             };
             (self.grammar.hierarchy.feature_name(role).to_owned(), value)

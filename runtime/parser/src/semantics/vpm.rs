@@ -80,6 +80,18 @@ impl Vpm {
         }
     }
 
+    /// The type that the sort of this type is mapped back to, unless that sort is for any type.
+    pub(super) fn type_of_sort(&self, hierarchy: &Hierarchy, ty: TypeId) -> Option<TypeId> {
+        let sort = self.sort(hierarchy, ty);
+        let gives_sort =
+            |rule: &&VpmRule| matches!(&rule.values[..], [Output::Value(value)] if value == sort);
+        match self.sorts.iter().find(gives_sort).map(|rule| &rule.tests[..]) {
+            None => Some(ty),
+            Some(&[Test::Under(ty) | Test::Exactly(ty)]) => Some(ty),
+            Some(_) => None,
+        }
+    }
+
     /// The properties of a variable, given the type at each path under it and the spelling of types.
     pub(super) fn properties(
         &self,

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::mapping::Mapping;
 use crate::parser::Work;
-use crate::strings::Strings;
+use crate::strings::{Strings, escape, unescape};
 use crate::{FeaturePath, Grammar, Limit, Lists, Options, RuleId, Status};
 use rewrite::Rewriter;
 
@@ -198,7 +198,7 @@ impl TokenLayout {
         {
             if let Some(path) = path {
                 let place = unifier.require_path(root, path)?;
-                unifier.constrain(place, strings.intern(text))?;
+                unifier.constrain(place, strings.intern(&escape(text)))?;
             }
         }
         if let Some(path) = &self.id {
@@ -235,7 +235,7 @@ pub(crate) fn print(grammar: &Grammar, strings: &Strings<'_>, root: Node<'_>) ->
             out.extend([" ", grammar.hierarchy.feature_name(feature), " "]);
         }
         match strings.string(node.ty()) {
-            Some(text) => push_quoted(&mut out, text),
+            Some(text) => push_quoted(&mut out, &unescape(text)),
             None => out.push_str(strings.text(node.ty())),
         }
         let node = node.opened(&grammar.constraints);

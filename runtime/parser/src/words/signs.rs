@@ -44,12 +44,13 @@ pub(crate) fn entry<'h, 's>(
     Ok(unifier.copy(root))
 }
 
+/// The value at a path, if the grammar has one. An entry that lacks it takes no tokens.
 fn find(
     unifier: &mut Unifier<'_>,
     root: Address,
     path: Option<&[infimum_machine::FeatureId]>,
 ) -> Result<Option<Address>, Failed> {
-    path.map_or(Ok(None), |path| unifier.at(root, path))
+    path.map(|path| unifier.at(root, path)?.ok_or(Failed)).transpose()
 }
 
 /// How the words of a sign are spelled anew when an affixing rule applies.
