@@ -39,7 +39,7 @@ impl<'a> Input<'a> {
         let Some(word) = self.words(key).first() else { return default };
         word.text.parse().unwrap_or_else(|_| {
             self.out.push(
-                Diagnostic::error(format!("`{key}` must be a whole number")).at(word.span, "this is none"),
+                Diagnostic::error(format!("`{key}` must be a whole number")).at(word.span, "this is not one"),
             );
             default
         })

@@ -70,7 +70,7 @@ fn add_entry(
             let why = format!("it has no {} for its tokens", c.types.path_text(path));
             c.input.out.push(diagnostic.at(definition.span, why));
         }
-    } else if c.input.out.errors() == errors && !orthography.is_empty() {
+    } else if c.input.out.errors() == errors && c.types.knows_all_in(definition) && !orthography.is_empty() {
         let (name, path) = (&definition.spelling, c.types.path_text(orthography));
         c.input.out.push(match words.is_empty() {
             true => Diagnostic::error(format!("the entry `{name}` has no words"))

@@ -4,9 +4,9 @@
 //! merge slot by slot. Features that no type has together share a slot.
 
 use infimum_machine::{Cell, Feature, FeatureId, Hierarchy, TypeId};
-use infimum_syntax::{Definition, Diagnostic, Span, Tdl, Term};
+use infimum_syntax::{Definition, Diagnostic, Span, Symbol, Tdl, Term};
 
-use super::graph::top_level;
+use super::graph::{Declared, top_level};
 use crate::input::{Input, path_names};
 
 /// ACE meets the features of these paths first, and prints roles in the order in which it met them.
@@ -23,13 +23,38 @@ const EARLY_PATHS: [&str; 9] = [
 ];
 
 /// Numbers the features and names them in the hierarchy. Returns the id for each symbol.
-pub fn number(input: &Input<'_>, tdl: &Tdl, hierarchy: &mut Hierarchy) -> Vec<FeatureId> {
+pub fn number(
+    input: &Input<'_>,
+    tdl: &Tdl,
+    declared: &Declared<'_>,
+    hierarchy: &mut Hierarchy,
+) -> Vec<FeatureId> {
     let early = EARLY_PATHS.iter().flat_map(|key| input.words(key)).flat_map(|word| path_names(&word.text));
-    let early = early.filter_map(|name| tdl.features.get(name)).map(|symbol| tdl.features.text(symbol));
-    for name in tdl.features.iter().take(5).chain(early) {
+    let met = early.filter_map(|name| tdl.features.get(name)).chain(features_as_expanded(declared));
+    for name in tdl.features.iter().take(5).chain(met.map(|symbol| tdl.features.text(symbol))) {
         hierarchy.feature_names.intern(name);
     }
     tdl.features.iter().map(|name| FeatureId::new(hierarchy.feature_names.intern(name))).collect()
+}
+
+/// The features in the definitions of types, where a type that is named is read before going on.
+fn features_as_expanded(declared: &Declared<'_>) -> Vec<Symbol> {
+    let (mut features, mut unread) = (Vec::new(), declared.definitions.clone());
+    for first in 0..unread.len() {
+        let mut stack = Vec::from_iter(unread[first].take().map(|definition| definition.terms.iter()));
+        while let Some(terms) = stack.last_mut() {
+            match terms.next() {
+                Some(&(Term::Push(feature), _)) => features.push(feature),
+                Some((Term::Type(name), _)) => {
+                    let named = declared.by_symbol[name.0 as usize].and_then(|ty| unread[ty as usize].take());
+                    stack.extend(named.map(|definition| definition.terms.iter()));
+                }
+                Some(_) => {}
+                None => _ = stack.pop(),
+            }
+        }
+    }
+    features
 }
 
 /// Fills in the hierarchy's features, rows and slots. `false` if some type has too many features.

@@ -19,6 +19,8 @@ use graph::Declared;
 
 /// The most types, GLBs included. The unifier's cache has 20 bits for one.
 const MAX_TYPES: usize = 1_000_000;
+/// Further uses of an undefined name are shown once for each file, and counted.
+const MAX_SHOWN_USES: usize = 5;
 const LIST_TYPES: [(&str, &str); 4] =
     [("list-type", "list"), ("cons-type", "cons"), ("null-type", "null"), ("diff-list-type", "diff-list")];
 
@@ -40,7 +42,8 @@ pub struct Types<'a> {
     regex_ids: FxHashMap<Symbol, TypeId>,
     list_types: [Result<TypeId, (&'static str, &'a str)>; 4],
     /// The unknown types and features that have been reported, so that suggestions are sought once.
-    unknown: FxHashMap<(bool, Symbol), Diagnostic>,
+    /// Each has the number of its uses so far.
+    unknown: FxHashMap<(bool, Symbol), (Diagnostic, usize)>,
 }
 
 impl<'a> Types<'a> {
@@ -73,7 +76,7 @@ impl<'a> Types<'a> {
             hierarchy.names.intern(&name.or_else(|| glb_names.next())?);
             definition.iter().for_each(|definition| by_symbol[definition.name.0 as usize] = Some(ty));
         }
-        let feature_ids = features::number(input, tdl, &mut hierarchy);
+        let feature_ids = features::number(input, tdl, &declared, &mut hierarchy);
         if !features::lay_out(input, &mut hierarchy, &definitions, &feature_ids) {
             return None;
         }
@@ -118,6 +121,15 @@ impl<'a> Types<'a> {
     /// The definitions with this status, in order.
     pub fn with_status(&self, status: Status) -> impl Iterator<Item = &'a Definition> + use<'a> {
         self.tdl.definitions.iter().filter(move |definition| definition.status == status)
+    }
+
+    /// Whether all the types and features that a definition names exist.
+    pub fn knows_all_in(&self, definition: &Definition) -> bool {
+        definition.terms.iter().all(|&(term, _)| match term {
+            Term::Type(name) => self.named(name).is_some(),
+            Term::Push(name) | Term::PushAgain(name) => self.introduced(name).is_some(),
+            _ => true,
+        })
     }
 
     pub fn named(&self, name: Symbol) -> Option<TypeId> {
@@ -200,11 +212,13 @@ impl<'a> Types<'a> {
             } else {
                 self.unknown_type(key.1, span)
             };
-            self.unknown.insert(key, diagnostic);
+            self.unknown.insert(key, (diagnostic, 0));
         }
-        let mut diagnostic = self.unknown[&key].clone();
+        let (first, uses) = self.unknown.get_mut(&key).expect("it has just been added");
+        let mut diagnostic = first.clone();
         diagnostic.labels[0].span = span;
-        out.push(diagnostic);
+        *uses += 1;
+        if *uses < MAX_SHOWN_USES { out.push(diagnostic) } else { out.push_once(diagnostic) }
     }
 
     fn unknown_type(&self, symbol: Symbol, span: Span) -> Diagnostic {

@@ -5,6 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::{FeaturePath, Grammar};
 
+const UNKNOWN_LABEL: &str = "?";
+
 /// An instance. Its nodes keep the types that its definition names, even where they have features that
 /// those types lack; what it says there holds only for signs that have the features.
 #[derive(Debug, Serialize, Deserialize)]
@@ -44,6 +46,35 @@ impl Pattern {
         }
         unifier.describe_loosely(sign, &self.loose).map(|_| ()).map_err(|_| Failed)
     }
+
+    /// Unifies what it says at a path into a value. Fails if it does not have the path.
+    fn unify_part(
+        &self,
+        grammar: &Grammar,
+        unifier: &mut Unifier<'_>,
+        path: &[FeatureId],
+        value: Address,
+    ) -> Result<(), Failed> {
+        let pattern = unifier.load(grammar.structures.get(self.structure))?;
+        match unifier.at(pattern, path)? {
+            Some(part) => unifier.unify(value, part)?,
+            None if self.goes_to(path) => {}
+            None => return Err(Failed),
+        }
+        let holder = unifier.leaf(TypeId::TOP)?;
+        let place = unifier.require_path(holder, path)?;
+        unifier.unify(value, place)?;
+        unifier.describe_loosely(holder, &self.loose).map(|_| ()).map_err(|_| Failed)
+    }
+
+    fn goes_to(&self, path: &[FeatureId]) -> bool {
+        let mut here = Vec::new();
+        self.loose.iter().any(|&step| {
+            here.extend(step.feature());
+            here.truncate(here.len() - usize::from(step == Step::POP));
+            here == path
+        })
+    }
 }
 
 /// An instance that can serve as a root.
@@ -81,27 +112,23 @@ impl Labels {
             let mut unifier = heap.start(grammar.signature());
             unifier.load(sign).and_then(|sign| pattern.unify_features(grammar, &mut unifier, sign)).is_ok()
         };
-        let label = self.plain.iter().find(|(_, pattern)| fits(pattern)).map_or("?", |(label, _)| label);
+        let Some((label, _)) = self.plain.iter().find(|(_, pattern)| fits(pattern)) else {
+            return UNKNOWN_LABEL.to_owned();
+        };
         let meta = self.meta.iter().find(|(_, pattern)| fits(pattern));
         let (Some(([prefix, suffix], _)), Some(in_sign), Some(in_label)) =
             (meta, &self.inner_in_sign, &self.inner_in_label)
         else {
-            return label.to_owned();
+            return label.clone();
         };
         if sign.root().at(grammar.signature(), in_sign).is_none() {
-            return label.to_owned();
+            return label.clone();
         }
         let inner = self.plain.iter().find(|(_, pattern)| {
             let mut unifier = heap.start(grammar.signature());
-            let mut value = |structure, path: &[FeatureId]| {
-                let root = unifier.load(structure)?;
-                unifier.at(root, path)?.ok_or(Failed)
-            };
-            let values = value(sign, in_sign)
-                .ok()
-                .zip(value(grammar.structures.get(pattern.structure), in_label).ok());
-            values.is_some_and(|(theirs, ours)| unifier.unify(theirs, ours).is_ok())
+            let value = unifier.load(sign).and_then(|root| unifier.require_path(root, in_sign));
+            value.and_then(|value| pattern.unify_part(grammar, &mut unifier, in_label, value)).is_ok()
         });
-        format!("{label}{prefix}{}{suffix}", inner.map_or("?", |(label, _)| label))
+        format!("{label}{prefix}{}{suffix}", inner.map_or(UNKNOWN_LABEL, |(label, _)| label))
     }
 }

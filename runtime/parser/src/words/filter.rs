@@ -111,7 +111,7 @@ impl WordCache {
                 .filter(|(token, _)| (token.start..token.end).contains(&(position as u32)))
         };
         let Some((token, _)) = here().min_by_key(|(token, _)| token.form.len()) else {
-            let message = format!("token mapping has left no token at position {position}");
+            let message = format!("token mapping has left no token for word {}", position + 1);
             return Status::LexicalGap { word: String::new(), position, message };
         };
         let items = || {
