@@ -22,6 +22,9 @@ pub fn words(
     for definition in c.types.with_status(Status::LexEntry) {
         add_entry(c, &mut lexicon, definition, &orthography, layout);
     }
+    if c.types.with_status(Status::LexicalFiltering).next().is_some() {
+        order_homonyms(&mut lexicon);
+    }
     for definition in c.types.with_status(Status::GenericEntry) {
         add_generic(c, &mut lexicon, definition, layout);
     }
@@ -80,6 +83,31 @@ fn add_entry(
         });
     }
     Some(())
+}
+
+/// Where a filtering rule could remove either of two entries, the one that is found first goes. ACE bisects
+/// a list that is sorted by first word and name, reads on from where it hits the word, and then reads back.
+fn order_homonyms(lexicon: &mut Lexicon) {
+    let key = |entry| (lexicon.words(entry).next().unwrap_or_default(), lexicon.name(entry), entry);
+    let mut sorted: Vec<_> = lexicon.entries().map(key).collect();
+    // The closing quote of a word takes part in the comparison.
+    let quoted = |word| str::bytes(word).chain([b'"']);
+    sorted.sort_unstable_by(|a, b| quoted(a.0).cmp(quoted(b.0)).then(a.1.cmp(b.1)));
+    let (mut start, mut orders) = (0, Vec::new());
+    for homonyms in sorted.chunk_by(|a, b| a.0 == b.0) {
+        let (end, mut low, mut high) = (start + homonyms.len(), 0, sorted.len() - 1);
+        let hit = loop {
+            match (low + high) / 2 {
+                middle if middle < start => low = middle + 1,
+                middle if middle >= end => high = middle - 1,
+                middle => break middle - start,
+            }
+        };
+        let found = homonyms[hit..].iter().chain(homonyms[..hit].iter().rev());
+        orders.extend((homonyms.len() > 1).then(|| found.map(|&(_, _, entry)| entry).collect::<Vec<_>>()));
+        start = end;
+    }
+    orders.iter().for_each(|order| lexicon.reorder(order));
 }
 
 fn add_generic(

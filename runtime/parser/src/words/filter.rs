@@ -167,12 +167,14 @@ impl WordCache {
         &mut self,
         work: &mut Work<'_>,
         tokens: &Tokens,
-        edges: Vec<LexicalEdge>,
+        mut edges: Vec<LexicalEdge>,
     ) -> Result<Vec<LexicalEdge>, Status> {
         let filtering = &work.grammar.words.filtering;
         if filtering.rules.is_empty() {
             return Ok(edges);
         }
+        // As in ACE, the edges with the fewest rules are the oldest.
+        edges.sort_by_cached_key(|edge| self.chain(edge.item).count());
         let mut lattice = std::mem::take(&mut self.lattice);
         lattice.reset(filtering, tokens.last_vertex);
         for edge in &edges {

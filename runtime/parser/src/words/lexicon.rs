@@ -80,6 +80,17 @@ impl Lexicon {
         id
     }
 
+    /// Makes all the entries that have one first word be found in this order.
+    pub fn reorder(&mut self, homonyms: &[EntryId]) {
+        let (Some(first), Some(last)) = (homonyms.first(), homonyms.last()) else { return };
+        let stem = self.words[self.entries[first.index()].words[0] as usize];
+        self.chains.edit(|chains| chains[stem as usize] = [first.0 + 1, last.0 + 1]);
+        let following = homonyms[1..].iter().map(|next| next.0 + 1).chain([0]);
+        self.entries.edit(|entries| {
+            homonyms.iter().zip(following).for_each(|(entry, next)| entries[entry.index()].next = next)
+        });
+    }
+
     /// All entries, in order of definition.
     pub fn entries(&self) -> impl ExactSizeIterator<Item = EntryId> + use<> {
         (0..self.entries.len()).map(EntryId::new)
