@@ -69,15 +69,18 @@ fn build(
     let tokenizer = parts::tokenizer(c);
     let mut words = parts::words(c, &rules, orthography, tokenizer.layout.as_ref());
     let mut roots = parts::roots(c);
-    let syntax = lower::rules(c, &rules, &deleted, &mut words, &mut roots);
+    let (syntax, draft) = lower::syntax(c, &rules, &deleted, &words.lexicon, &mut roots);
+    let deleted = infimum_machine::Restrictor::new(&c.types.hierarchy, &deleted);
+    lower::lexical_rules(c, &rules, &deleted, &mut words);
     let (labels, semantics) = (parts::labels(c, &labels), parts::semantics(c, &roots, &idioms, &cleanup));
     let (version, model) = (c.input.version(), c.input.model());
-    let Compilation { types: Types { hierarchy, constraints, lists, .. }, structures, module, .. } =
-        compilation;
+    let is_sound = c.input.out.errors() == 0;
+    let Compilation {
+        types: Types { hierarchy, constraints, lists, children, .. }, structures, module, ..
+    } = compilation;
     let names = rules.definitions.iter().map(|definition| definition.span).collect();
-    let deleted = infimum_machine::Restrictor::new(&hierarchy, &deleted);
     let rules = rules.list;
-    let grammar = Grammar {
+    let mut grammar = Grammar {
         version,
         hierarchy,
         constraints,
@@ -94,5 +97,8 @@ fn build(
         labels,
         semantics,
     };
+    if is_sound {
+        lower::arrays(&mut grammar, &draft, &children);
+    }
     Some((grammar, names))
 }

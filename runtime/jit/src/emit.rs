@@ -115,6 +115,6 @@ impl<'a> Emitter<'a> {
 
     /// The bits of a header that hold its width, in place.
     pub fn width_bits(&mut self, header: Value) -> Value {
-        self.ins().band_imm_u(header, (Cell::MAX_WIDTH as i64) << Cell::WIDTH_SHIFT)
+        self.ins().band_imm_u(header, i64::from(Cell::WIDTH_BITS))
     }
 }

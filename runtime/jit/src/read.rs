@@ -6,7 +6,7 @@ use std::mem::offset_of;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, Value, types};
 use infimum_machine::code::native::ReadTables;
-use infimum_machine::code::{In, Instruction, Program, Sieve, Slot};
+use infimum_machine::code::{Instruction, Path, Program, Sieve, Slot};
 use infimum_machine::{Cell, Hierarchy};
 
 use crate::emit::{Emitter, POINTER, VERIFIED, offset};
@@ -28,24 +28,44 @@ pub fn translate(e: &mut Emitter<'_>, program: &Program, sieve: &Sieve, hierarch
     let header = e.load_wide(types::I32, root, 0);
     // Each register is a node's address and its width bits.
     let mut nodes = vec![(root, e.width_bits(header)); program.registers];
-    let value_in = |e: &mut Emitter<'_>, nodes: &[(Value, Value)], from: In, slot: Slot| {
-        let (node, width) = nodes[from.index()];
+    let value_in = |e: &mut Emitter<'_>, (node, width): (Value, Value), slot: Slot| {
+        let mut place = e.ins().iadd_imm_s(node, offset(slot) as i64);
         let present =
             e.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, width, (slot.index() as i64) << Cell::WIDTH_SHIFT);
-        let place = e.ins().iadd_imm_s(node, offset(slot) as i64);
-        let place = e.ins().select(present, place, constraints);
+        place = e.ins().select(present, place, constraints);
         let value = e.follow(place);
         (value, e.load_wide(types::I32, value, 0))
     };
+    let mark = |e: &mut Emitter<'_>, path: Path, ty: Value| {
+        let entry = e.index(type_table, ty, size_of::<[u16; 2]>());
+        let code = e.load(types::I16, entry, 0);
+        e.store(code, codes, path.index() * size_of::<u16>());
+        let changing = changing_vectors(sieve, path.index());
+        if changing.is_empty() {
+            return;
+        }
+        let class = e.load_wide(types::I16, entry, size_of::<u16>());
+        let row = e.index(rows, class, size_of::<u16>());
+        let row = e.load_wide(types::I16, row, path.index() * sieve.classes * size_of::<u16>());
+        let mask = e.index(masks, row, sieve.words * size_of::<u64>());
+        for vector in changing {
+            let (old, part) = (e.use_var(vectors[vector]), e.load(types::I64X2, mask, vector * VECTOR_BYTES));
+            let new = e.ins().band(old, part);
+            e.def_var(vectors[vector], new);
+        }
+    };
+    // A `mark` is often followed by a `propagate` for the same slot, which then need not read it again.
+    let mut last = None;
     let mut skips: Vec<(usize, Block)> = Vec::new();
     for (at, &instruction) in program.instructions.iter().enumerate() {
         match instruction {
             Instruction::Propagate { to, from, slot, otherwise } => {
-                let (value, header) = value_in(e, &nodes, from, slot);
-                let (ty, spans) = (
-                    folded_type(e, header, hierarchy),
-                    e.load(POINTER, tables, offset_of!(ReadTables, spans)),
-                );
+                let known = last.filter(|&(place, _)| place == (from, slot)).map(|(_, found)| found);
+                let (value, header, ty) = known.unwrap_or_else(|| {
+                    let (value, header) = value_in(e, nodes[from.index()], slot);
+                    (value, header, folded_type(e, header, hierarchy))
+                });
+                let spans = e.load(POINTER, tables, offset_of!(ReadTables, spans));
                 let span = e.index(spans, ty, size_of::<[u32; 2]>());
                 let start = e.load_wide(types::I32, span, 0);
                 let (opened, is_node) =
@@ -58,29 +78,34 @@ pub fn translate(e: &mut Emitter<'_>, program: &Program, sieve: &Sieve, hierarch
                 nodes[to.index()] = (node, width);
             }
             Instruction::Mark { from, slot, path } => {
-                let (_, header) = value_in(e, &nodes, from, slot);
+                let (value, header) = value_in(e, nodes[from.index()], slot);
                 let ty = folded_type(e, header, hierarchy);
-                let entry = e.index(type_table, ty, size_of::<[u16; 2]>());
-                let code = e.load(types::I16, entry, 0);
-                e.store(code, codes, path.index() * size_of::<u16>());
-                let changing = changing_vectors(sieve, path.index());
-                if !changing.is_empty() {
-                    let class = e.load_wide(types::I16, entry, size_of::<u16>());
-                    let row = e.index(rows, class, size_of::<u16>());
-                    let row = e.load_wide(types::I16, row, path.index() * sieve.classes * size_of::<u16>());
-                    let mask = e.index(masks, row, sieve.words * size_of::<u64>());
-                    for vector in changing {
-                        let (old, part) =
-                            (e.use_var(vectors[vector]), e.load(types::I64X2, mask, vector * VECTOR_BYTES));
-                        let new = e.ins().band(old, part);
-                        e.def_var(vectors[vector], new);
-                    }
+                mark(e, path, ty);
+                last = Some(((from, slot), (value, header, ty)));
+            }
+            Instruction::Measure { from, path } => {
+                let [(list, header), (end, _)] =
+                    [0, 1].map(|at| value_in(e, nodes[from.index()], Slot(sieve.list_slots[at])));
+                let width = e.width_bits(header);
+                let (rest, _) = value_in(e, (list, width), Slot(sieve.list_slots[2]));
+                let mut ty = e.ins().iconst(POINTER, 0);
+                // What is missing is all at one address, so a missing LAST must not count.
+                let present = e.ins().icmp(IntCC::NotEqual, end, constraints);
+                for (place, length) in [(rest, sieve.lengths[1]), (list, sieve.lengths[0])] {
+                    let (same, length) = (
+                        e.ins().icmp(IntCC::Equal, place, end),
+                        e.ins().iconst(POINTER, hierarchy.fold(length) as i64),
+                    );
+                    let same = e.ins().band(same, present);
+                    ty = e.ins().select(same, length, ty);
                 }
+                mark(e, path, ty);
             }
             _ => unreachable!("{VERIFIED}"),
         }
         while let Some((_, after)) = skips.pop_if(|(last, _)| *last == at) {
             e.fall_into(after);
+            last = None;
         }
     }
     for (vector, &variable) in vectors.iter().enumerate() {

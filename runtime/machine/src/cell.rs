@@ -70,6 +70,8 @@ impl Cell {
     pub const WIDTH_SHIFT: u32 = 2;
     /// The most slots that a node can have.
     pub const MAX_WIDTH: usize = 255;
+    /// The bits of a header that hold its width.
+    pub const WIDTH_BITS: u32 = (Self::MAX_WIDTH as u32) << Self::WIDTH_SHIFT;
     /// Where the type starts.
     pub const TYPE_SHIFT: u32 = 10;
     /// An unconstrained value, which also fills slots that a type lacks or a restrictor has cleared.
@@ -92,9 +94,34 @@ impl Cell {
         Self(ty.0 << Self::TYPE_SHIFT | (width as u32) << Self::WIDTH_SHIFT)
     }
 
+    /// A reference between two places of the heap.
     #[inline]
-    pub(crate) fn reference(from: usize, to: usize) -> Self {
-        Self((to.wrapping_sub(from) as u32) << 2 | Self::REFERENCE | Self::SHARED)
+    pub(crate) fn reference(from: u32, to: u32) -> Self {
+        Self(to.wrapping_sub(from).wrapping_add(Self::REFERENCE | Self::SHARED))
+    }
+
+    /// Where this reference, standing at `from` in the heap, points.
+    #[inline]
+    pub(crate) fn destination(self, from: u32) -> u32 {
+        from.wrapping_add(self.0).wrapping_sub(Self::REFERENCE | Self::SHARED)
+    }
+
+    /// Whether this header or leaf is a header.
+    #[inline]
+    pub(crate) fn is_node(self) -> bool {
+        self.0 & Self::WIDTH_BITS != 0
+    }
+
+    /// Whether this is a node that needs a constraint to become what a line of the GLB cache says.
+    #[inline]
+    pub(crate) fn lacks(self, result: Self) -> bool {
+        self.0 & result.0 & Self::WIDTH_BITS != 0
+    }
+
+    /// This header or leaf once something points to it.
+    #[inline]
+    pub(crate) fn pointed_to(self) -> Self {
+        Self(self.0 | (u32::from(!self.is_node()) * Self::SHARED))
     }
 
     #[inline]
@@ -118,22 +145,21 @@ impl Cell {
         Self(self.0 & !Self::SHARED)
     }
 
-    /// This leaf with another type, shared as before.
+    /// This header or leaf with the type of another.
     #[inline]
-    pub(crate) fn retyped(self, ty: TypeId) -> Self {
-        Self(Self::leaf(ty).0 | self.0 & Self::SHARED)
+    pub(crate) fn retyped(self, other: Self) -> Self {
+        let low = (1 << Self::TYPE_SHIFT) - 1;
+        Self(self.0 & low | other.0 & !low)
     }
 
-    /// Where this reference, standing at `from`, points.
-    #[inline]
-    pub(crate) fn target(self, from: usize) -> usize {
-        from.wrapping_add((self.0 as i32 >> 2) as usize)
-    }
-
-    /// As `target` for a reference, and `from` itself for a leaf, without a branch.
+    /// The index that this slot, at the index `from` of a finished structure, leads to.
     #[inline]
     pub(crate) fn follow(self, from: usize) -> usize {
-        std::hint::select_unpredictable(self.is_reference(), self.target(from), from)
+        std::hint::select_unpredictable(
+            self.is_reference(),
+            from.wrapping_add((self.0 as i32 >> 2) as usize),
+            from,
+        )
     }
 
     #[inline]

@@ -50,6 +50,9 @@ pub struct Hierarchy {
     pub rows: Table<u32>,
     /// For each type and slot, the feature there, or [`Hierarchy::GAP`].
     pub slots: Table<FeatureId>,
+    /// By type, a number that types share if their constraints differ only in the top type. It is empty
+    /// until the constraints are known.
+    pub bodies: Table<u32>,
 }
 
 impl Hierarchy {
@@ -141,6 +144,12 @@ impl Hierarchy {
         let bit = if self.is_string(specific) { self.string } else { specific }.index();
         let word = (bit / 64).wrapping_sub(general.index() / 64);
         word < band.words as usize && self.descendants[band.start as usize + word] >> (bit % 64) & 1 != 0
+    }
+
+    /// Whether the two types are known to have the same constraint below the top.
+    pub fn says_the_same(&self, left: TypeId, right: TypeId) -> bool {
+        left == right
+            || self.bodies.get(left.index()).is_some_and(|body| self.bodies.get(right.index()) == Some(body))
     }
 
     /// The greatest lower bound.

@@ -1,6 +1,9 @@
 //! Feature structures at rest, and reading them.
 
+use std::hash::BuildHasher;
+
 use serde::{Deserialize, Serialize};
+use wide::u32x8;
 
 use crate::{Cell, FeatureId, Hierarchy, Table, TypeId, id};
 
@@ -24,7 +27,11 @@ impl<'a> Structure<'a> {
     /// A hash of the cells.
     #[inline]
     pub fn fingerprint(self) -> u64 {
-        xxhash_rust::xxh3::xxh3_64(bytemuck::cast_slice(self.0))
+        let (vectors, rest) = bytemuck::cast_slice::<_, u32>(self.0).as_chunks::<8>();
+        let sums = vectors.iter().fold(u32x8::ZERO, |sums, &cells| {
+            ((sums << 7_u32) - sums + (sums >> 19_u32)) ^ u32x8::from_array(cells)
+        });
+        rustc_hash::FxBuildHasher.hash_one((sums.to_array(), rest))
     }
 
     /// The type of every node and leaf that is written out, in no useful order.
@@ -64,6 +71,14 @@ impl<'a> Node<'a> {
     pub fn child(self, slot: usize) -> Option<Self> {
         let at = self.at + 1 + slot;
         (slot < self.width()).then(|| Self { cells: self.cells, at: self.cells[at].follow(at) })
+    }
+
+    /// For a difference list whose LIST, LAST and REST are in these slots: whether it has no item or one.
+    /// No value can be both, for then the list would be its own rest.
+    #[inline]
+    pub fn length(self, [list, last, rest]: [u8; 3]) -> Option<usize> {
+        let (list, last) = (self.child(list.into())?, self.child(last.into())?);
+        if list.at == last.at { Some(0) } else { (list.child(rest.into())?.at == last.at).then_some(1) }
     }
 
     /// Where a slot of this node is among the cells of its structure.
@@ -172,6 +187,14 @@ impl Constraints {
         let span = [self.cells.len() as u32, structure.size() as u32];
         self.cells.edit(|cells| cells.extend_from_slice(structure.0));
         self.spans.edit(|spans| spans[structure.root().ty().index()] = span);
+    }
+
+    /// The table for [`Hierarchy::bodies`].
+    pub fn bodies(&self, hierarchy: &Hierarchy) -> Table<u32> {
+        let mut first_with = rustc_hash::FxHashMap::<&[u32], u32>::default();
+        let body =
+            |ty: TypeId| self.get(ty).map_or(&[][..], |constraint| bytemuck::cast_slice(&constraint.0[1..]));
+        hierarchy.types().map(|ty| *first_with.entry(body(ty)).or_insert(ty.0)).collect()
     }
 
     /// The constraint, unless the type has no features or is not yet expanded.

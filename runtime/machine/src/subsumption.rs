@@ -1,6 +1,6 @@
 //! Whether one finished structure says no more than another.
 
-use crate::{Cell, Signature, Structure};
+use crate::{Cell, Hierarchy, Signature, Structure};
 
 /// Scratch space for subsumption tests.
 #[derive(Default)]
@@ -31,6 +31,9 @@ impl Subsumption {
         specific: Structure<'_>,
     ) -> bool {
         let Signature { hierarchy, constraints } = signature;
+        if let Some(verdict) = compare_alike(hierarchy, general.0, specific.0) {
+            return verdict;
+        }
         let general = general.0;
         self.images.clear();
         self.images.resize(general.len(), 0);
@@ -84,4 +87,31 @@ impl Subsumption {
         }
         true
     }
+}
+
+/// Compares cell by cell, as far as the two structures have the same shape. Up to there, cells in the same
+/// place are at the same paths.
+#[inline]
+fn compare_alike(hierarchy: &Hierarchy, general: &[Cell], specific: &[Cell]) -> Option<bool> {
+    let compare = |general: &[Cell], specific: &[Cell]| {
+        for (&ours, &theirs) in general.iter().zip(specific).filter(|(ours, theirs)| ours != theirs) {
+            if ours.is_reference() || ours.retyped(theirs) != theirs {
+                return Err(None);
+            } else if !hierarchy.subsumes(ours.ty(), theirs.ty()) {
+                return Err(Some(false));
+            }
+        }
+        Ok(())
+    };
+    let common = general.len().min(specific.len());
+    let ((ours, our_rest), (theirs, their_rest)) =
+        (general[..common].as_chunks::<8>(), specific[..common].as_chunks::<8>());
+    let mut differing = ours
+        .iter()
+        .zip(theirs)
+        .filter(|(ours, theirs)| bytemuck::bytes_of(*ours) != bytemuck::bytes_of(*theirs));
+    let outcome = differing
+        .try_for_each(|(ours, theirs)| compare(ours, theirs))
+        .and_then(|()| compare(our_rest, their_rest));
+    outcome.err().unwrap_or((general.len() == specific.len()).then_some(true))
 }

@@ -23,9 +23,9 @@ impl Budget {
         Self { timeout, max_bytes: options.max_memory, held: 0, steps: 0 }
     }
 
-    /// Counts the memory of a finished stage from here on.
+    /// Says how much memory the finished stages hold from here on.
     pub fn hold(&mut self, bytes: usize) {
-        self.held += bytes;
+        self.held = bytes;
     }
 
     /// Counts a step of a stage that now uses `bytes`.

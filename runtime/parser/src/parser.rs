@@ -2,22 +2,26 @@
 
 use std::time::Duration;
 
-use infimum_machine::Heap;
 use infimum_machine::code::Engine;
 use infimum_machine::code::native::Native;
+use infimum_machine::{Heap, Structure};
 
-use crate::chart::Chart;
+use crate::chart::{Chart, Packing};
 use crate::limits::{self, Budget};
 use crate::profile::{Profile, Stage};
-use crate::readings::Unpacker;
+use crate::readings::{Forest, Unpacked, Unpacker};
 use crate::strings::Strings;
 use crate::tokens::Tokens;
-use crate::words::WordCache;
+use crate::words::{Gaps, WordCache};
 use crate::{Answer, Grammar, Status};
 
 /// The analyses of words are forgotten when they pass this size, or their strings this number.
 const WORD_CACHE_BYTES: usize = 24 << 20;
 const MAX_NEW_STRINGS: usize = 1 << 17;
+
+/// Unpacking a tree costs about as much as this many attempts in the chart.
+const ATTEMPTS_PER_TREE: usize = 6;
+const MIN_PATIENCE: usize = 200;
 
 /// What to ask of the parser.
 #[derive(Clone, Debug)]
@@ -118,6 +122,19 @@ impl<'g> Parser<'g> {
         self.work.profile.take().map(|profile| *profile)
     }
 
+    /// Visits the category and the markers of each lexical edge of a line, whether or not they cover it.
+    /// The compiler learns from them which paths to read.
+    #[doc(hidden)]
+    pub fn lexical_categories(&mut self, input: &str, mut visit: impl FnMut(Structure<'_>, &[u64])) {
+        let (Self { work, tokens, words, .. }, options) = (self, Options::default());
+        work.budget = Budget::new(&options);
+        let edges =
+            tokens.read(work, input, &options).and_then(|()| words.analyse(work, tokens, Gaps::Allowed));
+        for finished in edges.iter().flatten().filter_map(|edge| words.item(edge.item).finished.as_ref()) {
+            visit(words.structures.get(finished.category), &finished.probe.markers);
+        }
+    }
+
     /// Parses one line.
     pub fn parse(&mut self, input: &str, options: &Options) -> Answer {
         if self.words.bytes() > WORD_CACHE_BYTES || self.work.strings.used() > MAX_NEW_STRINGS {
@@ -146,18 +163,32 @@ impl<'g> Parser<'g> {
         if tokens.list.is_empty() {
             return Ok(());
         }
-        let edges = words.analyse(work, tokens);
+        let edges = words.analyse(work, tokens, Gaps::Refused);
         work.note_stage(Stage::Words, &mut clock);
         let edges = edges?;
         answer.statistics.lexical_edges = edges.len();
-        let built = chart.build(work, words, &edges, tokens.last_vertex, options);
-        chart.count(&mut answer.statistics);
-        work.note_stage(Stage::Chart, &mut clock);
-        built?;
-        work.budget.hold(chart.bytes());
-        let forest = crate::readings::Forest { tokens, words, edges: &edges, chart };
-        let unpacked = unpacker.unpack(work, forest, options, answer);
-        work.note_stage(Stage::Readings, &mut clock);
-        unpacked
+        let mut packing = if options.packing { Packing::Subsumption } else { Packing::Off };
+        loop {
+            let built = chart.build(work, words, &edges, tokens.last_vertex, packing);
+            chart.count(&mut answer.statistics);
+            work.note_stage(Stage::Chart, &mut clock);
+            built?;
+            work.budget.hold(chart.bytes());
+            // An edge whose own trees all fail can stand in for a great many that fail only at the root.
+            // Once such a search has cost as much as the chart did, an exacter chart is the quicker way.
+            let patience = (packing == Packing::Subsumption)
+                .then_some(MIN_PATIENCE + answer.statistics.attempts / ATTEMPTS_PER_TREE);
+            let forest = Forest { tokens, words, edges: &edges, chart };
+            let unpacked = unpacker.unpack(work, forest, options, patience, answer);
+            work.note_stage(Stage::Readings, &mut clock);
+            if unpacked? == Unpacked::Done {
+                return Ok(());
+            }
+            work.budget.hold(0);
+            if std::env::var("FB").is_ok() {
+                eprintln!("FALLBACK {input}");
+            }
+            packing = Packing::Equivalence;
+        }
     }
 }

@@ -21,14 +21,20 @@ pub struct Trial {
     pub losses: Vec<(PathId, u32)>,
 }
 
+/// Two types that clash in two sisters, and where.
+pub struct Clash {
+    pub paths: [PathId; 2],
+    pub types: [infimum_machine::TypeId; 2],
+}
+
 /// The clashes in a sample.
 #[derive(Default)]
 pub struct Choice {
     pub trials: Vec<Trial>,
     /// By marker, how many unifications it costs to keep that marker wrongly.
     pub weights: Vec<f64>,
-    /// For each pair of sisters that clash, the pairs of paths that show it.
-    pub clashes: Vec<Vec<[PathId; 2]>>,
+    /// For each pair of sisters that do not unify, their clashes.
+    pub clashes: Vec<Vec<Clash>>,
     /// How many failures for each structure one such pair stands for.
     pub clash_weight: f64,
 }
@@ -46,10 +52,10 @@ impl Choice {
     }
 
     fn cover_clashes(&self, chosen: &mut [bool], limit: usize) {
-        let mut left: Vec<&Vec<[PathId; 2]>> = self.clashes.iter().collect();
+        let mut left: Vec<&Vec<Clash>> = self.clashes.iter().collect();
         while chosen.iter().filter(|&&chosen| chosen).count() + 2 <= limit {
             let mut counts = FxHashMap::<[PathId; 2], usize>::default();
-            for &[a, b] in left.iter().copied().flatten() {
+            for &Clash { paths: [a, b], .. } in left.iter().copied().flatten() {
                 // What is still missing: two paths, or one twice.
                 let missing = if chosen[a as usize] {
                     [b, b]
@@ -64,12 +70,14 @@ impl Choice {
                 .into_iter()
                 .map(|([a, b], count)| (count * if a == b { 2 } else { 1 }, Reverse([a, b])));
             let Some((_, Reverse(best))) =
-                gains.max().filter(|&(gain, _)| gain as f64 / 2.0 * self.clash_weight >= LEAST_GAIN)
+                gains.max().filter(|&(gain, _)| gain as f64 / 2.0 * self.clash_weight >= least())
             else {
                 break;
             };
             best.iter().for_each(|&path| chosen[path as usize] = true);
-            left.retain(|pairs| !pairs.iter().any(|pair| pair.iter().all(|&path| chosen[path as usize])));
+            left.retain(|pairs| {
+                !pairs.iter().any(|clash| clash.paths.iter().all(|&path| chosen[path as usize]))
+            });
         }
     }
 
@@ -100,7 +108,7 @@ impl Choice {
             (0..chosen.len()).map(|path| (gain(&open, path), Reverse(path))).collect();
         let mut count = chosen.iter().filter(|&&chosen| chosen).count();
         while let Some((old, Reverse(path))) =
-            queue.pop().filter(|&(gain, _)| count < limit && f64::from_bits(gain) >= LEAST_GAIN)
+            queue.pop().filter(|&(gain, _)| count < limit && f64::from_bits(gain) >= least())
         {
             match gain(&open, path) {
                 new if new < old => queue.push((new, Reverse(path))),
@@ -111,4 +119,8 @@ impl Choice {
             }
         }
     }
+}
+
+fn least() -> f64 {
+    std::env::var("LG").map_or(LEAST_GAIN, |v| v.parse().unwrap())
 }

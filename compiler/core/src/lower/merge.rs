@@ -104,9 +104,26 @@ impl Matching {
                 }
             }
         }
+        self.connect_early();
         self.instructions.push(Instruction::Build {});
         self.remove_unused();
         (template, holes)
+    }
+
+    /// Moves each `connect` to just after its `bind`, so that the variable need not stay in a register.
+    fn connect_early(&mut self) {
+        let mut bound_at = vec![0; self.registers];
+        let places = self.instructions.iter().enumerate().map(|(at, &instruction)| match instruction {
+            Instruction::Bind { to, .. } => {
+                bound_at[to.index()] = at;
+                (at, instruction)
+            }
+            Instruction::Connect { variable, .. } => (bound_at[variable.index()], instruction),
+            _ => (at, instruction),
+        });
+        let mut placed: Vec<_> = places.collect();
+        placed.sort_by_key(|&(at, _)| at);
+        self.instructions = placed.into_iter().map(|(_, instruction)| instruction).collect();
     }
 
     /// Drops the instructions that only set a register that nothing reads, and numbers the rest from 0.

@@ -1,36 +1,38 @@
 //! Lowering: from rules as structures to marker code.
 //!
-//! `merge` turns a phrasal rule into merge instructions. `sieve` builds read programs for a set of paths,
-//! and `syntax` the programs that search and compare PU arrays. The paths come from `choice`, which looks
-//! at the clashes in random phrases that `sample` builds from the grammar alone.
+//! `merge` turns a phrasal rule into merge instructions, and `syntax` does that for all. `sieve` builds read
+//! programs for a set of paths, and `arrays` the programs that search and compare PU arrays. The paths come
+//! from `choice`, which looks at the clashes in random words and phrases that are built from the grammar.
 
+mod arrays;
 mod choice;
 mod codes;
 mod merge;
+mod paths;
 mod record;
-mod sample;
+mod sample_phrases;
+mod sample_words;
 mod screen;
 mod sieve;
 mod syntax;
 
-use infimum_machine::{FeatureId, Heap, Node, Pool, Restrictor, Signature, Structure, TypeId, Unifier};
-use infimum_parser::chart::Syntax;
+use infimum_machine::{FeatureId, Node, Pool, Restrictor, Signature, Structure, TypeId, Unifier};
+
 use infimum_parser::mapping::Mapping;
-use infimum_parser::readings::Root;
+
 use infimum_parser::words::{EntryId, Lexicon, Words};
 use rustc_hash::FxHashSet;
 
 use crate::parts::Rules;
 use crate::{Compilation, bitset};
-use codes::Codes;
+pub use arrays::arrays;
+use paths::{LENGTH, Reader, SlotPath};
 use screen::Screen;
+pub use syntax::{Draft, syntax};
 
 /// The most paths that are read for chart mapping, and for lexical rules.
 const MAX_MAPPING_PATHS: usize = 48;
 const MAX_LEXICAL_PATHS: usize = 64;
-
-/// Slots to follow, from the top down. Features that share a slot share a path.
-type SlotPath = Vec<u8>;
 
 /// A structure that others are tested against, and its markers.
 struct Pattern<'a> {
@@ -51,42 +53,35 @@ pub fn mapping(c: &mut Compilation<'_>, mapping: &mut Mapping, name: &str) {
         .flat_map(|rule| c.structures.get(rule.structure).root().children().take(rule.matched));
     let patterns: Vec<Pattern<'_>> =
         items.enumerate().map(|(marker, node)| Pattern { node, markers: vec![marker] }).collect();
-    let (signature, words) = (c.types.signature(), marker_words(patterns.len()));
-    let paths = Screen::new(signature, &[], &patterns, words).busiest_paths(MAX_MAPPING_PATHS);
+    let (reader, words) =
+        (Reader { signature: c.types.signature(), lists: c.types.lists }, marker_words(patterns.len()));
+    let paths = Screen::new(reader, &[], &patterns, words).busiest_paths(MAX_MAPPING_PATHS);
     mapping.patterns = bitset::of(words, 0..patterns.len());
     mapping.read =
-        c.module.add(sieve::read_program(name, signature, &c.types.children, &paths, &patterns, words, None));
+        c.module.add(sieve::read_program(name, reader, &c.types.children, &paths, &patterns, words, None));
 }
 
-/// Gives the lexical rules their read program, the roots their categories, and lowers the phrasal rules.
-pub fn rules(
-    c: &mut Compilation<'_>,
-    rules: &Rules<'_>,
-    deleted: &[FeatureId],
-    words: &mut Words,
-    roots: &mut [Root],
-) -> Syntax {
-    let (mut heap, signature) = (Heap::default(), c.types.signature());
-    let lexical = &rules.list[..rules.lexical];
+/// Gives the lexical rules their read program.
+pub fn lexical_rules(c: &mut Compilation<'_>, rules: &Rules<'_>, deleted: &Restrictor, words: &mut Words) {
+    let (signature, lexical) = (c.types.signature(), &rules.list[..rules.lexical]);
     let daughters = lexical.iter().filter_map(|rule| c.structures.get(rule.structure).root().child(1));
     let patterns: Vec<Pattern<'_>> =
         daughters.enumerate().map(|(marker, node)| Pattern { node, markers: vec![marker] }).collect();
     let size = marker_words(patterns.len());
     words.rules = bitset::of(size, (0..lexical.len()).filter(|&rule| !rules.spanning_only[rule]));
-    let mut screen = Screen::new(signature, &[], &patterns, size);
-    let restrictor = Restrictor::new(signature.hierarchy, deleted);
-    let sample = sample::words(&mut heap, signature, &c.structures, lexical, &restrictor, words, &mut screen);
-    let paths = sample.choice.paths(&screen, MAX_LEXICAL_PATHS);
+    let reader = Reader { signature, lists: c.types.lists };
+    let mut screen = Screen::new(reader, &[], &patterns, size);
+    let paths = sample_words::clashes(signature, &c.structures, lexical, deleted, words, &mut screen)
+        .paths(&screen, MAX_LEXICAL_PATHS);
     words.read = c.module.add(sieve::read_program(
         "lexical rules",
-        signature,
+        reader,
         &c.types.children,
         &paths,
         &patterns,
         size,
         None,
     ));
-    syntax::lower(c, &mut heap, rules, deleted, &words.lexicon, roots, &sample.signs)
 }
 
 /// The type of a feature's value where the feature is introduced.
@@ -138,6 +133,11 @@ impl Collection {
     fn add(&mut self, structure: Structure<'_>) -> usize {
         self.count += 1;
         self.pool.add(structure).index()
+    }
+
+    fn clear(&mut self) {
+        self.count = 0;
+        self.pool.clear();
     }
 
     fn get(&self, number: usize) -> Structure<'_> {

@@ -3,10 +3,10 @@
 
 use std::collections::VecDeque;
 
-use infimum_machine::{FeatureId, Hierarchy, Node, Signature, TypeId};
+use infimum_machine::{FeatureId, Hierarchy, Node, TypeId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Pattern, SlotPath, default_value};
+use super::{LENGTH, Pattern, Reader, SlotPath, default_value};
 use crate::bitset;
 
 /// No path is longer than this.
@@ -30,7 +30,7 @@ struct Branch {
 }
 
 pub struct Screen<'a> {
-    signature: Signature<'a>,
+    pub reader: Reader<'a>,
     words: usize,
     branches: Vec<Branch>,
     /// By path and type, the place in `losses` of the markers that it clears.
@@ -40,14 +40,10 @@ pub struct Screen<'a> {
 
 impl<'a> Screen<'a> {
     /// If the patterns are tuples, `record` has the feature of each slot.
-    pub fn new(
-        signature: Signature<'a>,
-        record: &[FeatureId],
-        patterns: &[Pattern<'_>],
-        words: usize,
-    ) -> Self {
+    pub fn new(reader: Reader<'a>, record: &[FeatureId], patterns: &[Pattern<'_>], words: usize) -> Self {
+        let signature = reader.signature;
         let mut screen = Self {
-            signature,
+            reader,
             words,
             branches: vec![Branch::default()],
             known: FxHashMap::default(),
@@ -61,12 +57,15 @@ impl<'a> Screen<'a> {
             let (mut seen, mut left) = (FxHashSet::default(), MAX_VALUES);
             while let Some((path, node, written)) = queue.pop_front().filter(|_| left > 0) {
                 left -= 1;
+                let (written, node) = (written && node.width() > 0, reader.opened_for_items(node));
                 let row =
                     if path == 0 && !record.is_empty() { record } else { signature.hierarchy.row(node.ty()) };
-                let written = written && node.width() > 0;
-                for ((slot, value), &feature) in
-                    (0..=u8::MAX).zip(node.opened(signature.constraints).children()).zip(row)
+                if let Some(length) = reader.length(node).filter(|_| reader.is_difference_list(node.ty()))
+                    && let Some(longer) = screen.extend(path, LENGTH)
                 {
+                    screen.demand(longer, length, &pattern.markers);
+                }
+                for ((slot, value), &feature) in (0..=u8::MAX).zip(node.children()).zip(row) {
                     let says_more = feature != Hierarchy::GAP
                         && value.ty() != TypeId::TOP
                         && value.ty() != defaults[feature.index()];
@@ -77,7 +76,10 @@ impl<'a> Screen<'a> {
                     if says_more {
                         screen.demand(longer, value.ty(), &pattern.markers);
                     }
-                    if !signature.hierarchy.row(value.ty()).is_empty() {
+                    // Lists that are opened for their items have no end, so only those that the rule writes are.
+                    if !signature.hierarchy.row(value.ty()).is_empty()
+                        || written && signature.hierarchy.subsumes(reader.lists.list, value.ty())
+                    {
                         queue.push_back((longer, value, written));
                     }
                 }
@@ -115,6 +117,12 @@ impl<'a> Screen<'a> {
         }
     }
 
+    pub fn find(&self, slots: &[u8]) -> Option<PathId> {
+        slots.iter().try_fold(0, |path, &slot| {
+            Some(self.branches[path as usize].children.iter().find(|child| child.0 == slot)?.1)
+        })
+    }
+
     pub fn path_count(&self) -> usize {
         self.branches.len()
     }
@@ -137,13 +145,17 @@ impl<'a> Screen<'a> {
         let (mut found, mut pending) = (Vec::new(), vec![(0, top)]);
         while let Some((path, node)) = pending.pop() {
             let branch = &self.branches[path as usize];
+            let Some(ty) = (if branch.slot == LENGTH { self.reader.length(node) } else { Some(node.ty()) })
+            else {
+                continue;
+            };
             if !branch.demands.is_empty() {
-                let loss = *self.known.entry((path, node.ty())).or_insert_with(|| {
+                let loss = *self.known.entry((path, ty)).or_insert_with(|| {
                     let mut lost = vec![0; self.words];
                     let clashing = branch
                         .demands
                         .iter()
-                        .filter(|demand| self.signature.hierarchy.glb(demand.0, node.ty()).is_none());
+                        .filter(|demand| self.reader.signature.hierarchy.glb(demand.0, ty).is_none());
                     clashing.for_each(|demand| bitset::unite(&mut lost, &demand.1));
                     (!bitset::is_empty(&lost)).then(|| {
                         self.losses.push(lost);
@@ -156,10 +168,10 @@ impl<'a> Screen<'a> {
                 found.extend(loss.filter(matters).map(|loss| (path, loss)));
             }
             if !branch.busy.is_empty() {
-                let node = node.opened(self.signature.constraints);
-                pending.extend(
-                    branch.busy.iter().filter_map(|&(slot, longer)| Some((longer, node.child(slot.into())?))),
-                );
+                let node = node.opened(self.reader.signature.constraints);
+                pending.extend(branch.busy.iter().filter_map(|&(slot, longer)| {
+                    Some((longer, if slot == LENGTH { node } else { node.child(slot.into())? }))
+                }));
             }
         }
         found

@@ -1,21 +1,21 @@
 //! Read programs and their tables.
 
+use infimum_machine::Hierarchy;
 use infimum_machine::code::{Frame, In, Instruction, Out, Path, Program, Sieve, Skip, Slot};
-use infimum_machine::{Hierarchy, Signature, TypeId};
 use rustc_hash::FxHashMap;
 
-use super::{Codes, Pattern, SlotPath};
+use super::{LENGTH, Pattern, Reader, SlotPath};
 use crate::bitset::{self, Matrix};
 
 /// The program that reads `paths`, which are sorted, and keeps the markers of the patterns that may fit.
 pub fn read_program(
     name: &str,
-    signature: Signature<'_>,
+    reader: Reader<'_>,
     children: &[Vec<u32>],
     paths: &[SlotPath],
     patterns: &[Pattern<'_>],
     words: usize,
-    codes: Option<&Codes<'_>>,
+    codes: Option<&[u16]>,
 ) -> Program {
     let mut program = Program {
         name: name.to_owned(),
@@ -24,7 +24,7 @@ pub fn read_program(
         instructions: Vec::new(),
     };
     emit(&mut program, paths, 0..paths.len(), 0, In(0));
-    program.frame = Frame::Read(tables(signature, children, paths, patterns, words, codes));
+    program.frame = Frame::Read(tables(reader, children, paths, patterns, words, codes));
     program
 }
 
@@ -34,7 +34,12 @@ fn emit(program: &mut Program, paths: &[SlotPath], range: std::ops::Range<usize>
     for group in paths[range].chunk_by(|a, b| a[depth] == b[depth]) {
         let (slot, end) = (Slot(group[0][depth]), next + group.len());
         if group[0].len() == depth + 1 {
-            program.instructions.push(Instruction::Mark { from, slot, path: Path(next as u16) });
+            let path = Path(next as u16);
+            program.instructions.push(if slot.0 == LENGTH {
+                Instruction::Measure { from, path }
+            } else {
+                Instruction::Mark { from, slot, path }
+            });
             next += 1;
         }
         if next < end {
@@ -50,22 +55,22 @@ fn emit(program: &mut Program, paths: &[SlotPath], range: std::ops::Range<usize>
 }
 
 fn tables(
-    signature: Signature<'_>,
+    reader: Reader<'_>,
     children: &[Vec<u32>],
     paths: &[SlotPath],
     patterns: &[Pattern<'_>],
     words: usize,
-    codes: Option<&Codes<'_>>,
+    codes: Option<&[u16]>,
 ) -> Sieve {
-    let hierarchy = signature.hierarchy;
+    let hierarchy = reader.signature.hierarchy;
     // For each path, the types that patterns have there, by their numbers in `wanted`, with those patterns.
     let mut wanted = FxHashMap::<usize, usize>::default();
     let demands = paths.iter().map(|path| {
         let mut demands: Vec<(usize, Vec<u64>)> = Vec::new();
         for pattern in patterns {
-            let Some(value) = pattern.node.at_slots(signature.constraints, path) else { continue };
+            let Some(value) = reader.demand_at(pattern.node, path) else { continue };
             let count = wanted.len();
-            let number = *wanted.entry(hierarchy.fold(value.ty())).or_insert(count);
+            let number = *wanted.entry(hierarchy.fold(value)).or_insert(count);
             let at = demands.iter().position(|demand| demand.0 == number).unwrap_or_else(|| {
                 demands.push((number, vec![0; words]));
                 demands.len() - 1
@@ -80,10 +85,7 @@ fn tables(
     let mut classes = Interner::new(compatible.row(0).to_vec());
     let types = (0..hierarchy.folded_count()).map(|ty| {
         let is_used = ty < hierarchy.type_count() || ty >= hierarchy.first_string();
-        [
-            codes.map_or(!0, |codes| codes.of(TypeId::new(ty))),
-            if is_used { classes.number(compatible.row(ty)) } else { 0 },
-        ]
+        [codes.map_or(!0, |codes| codes[ty]), if is_used { classes.number(compatible.row(ty)) } else { 0 }]
     });
     let types = types.collect();
     let (mut masks, mut rows, mut mask) = (Interner::new(vec![!0; words]), Vec::new(), vec![0; words]);
@@ -106,6 +108,8 @@ fn tables(
         paths: paths.len(),
         words,
         classes: classes.sets.len(),
+        list_slots: reader.list_slots(),
+        lengths: reader.lengths(),
         types,
         rows: rows.into(),
         masks: masks.sets.concat().into(),

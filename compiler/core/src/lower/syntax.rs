@@ -1,9 +1,7 @@
-//! Lowers the phrasal rules: merge programs, the rule filter, and the programs over the chart's PU arrays.
+//! Lowers the phrasal rules to merge programs, and works out which rule can feed which.
 
-use std::collections::VecDeque;
-
-use infimum_machine::code::{Frame, Instruction, Marker, Module, Path, Program, ProgramId, Shape};
-use infimum_machine::{FeatureId, Heap, Hierarchy, Node, Restrictor, Signature, Structure, TypeId};
+use infimum_machine::code::{Frame, Program, ProgramId};
+use infimum_machine::{FeatureId, Heap, Hierarchy, Restrictor, Signature, Structure, TypeId};
 use infimum_parser::chart::{ChartRule, Joint, Syntax};
 use infimum_parser::readings::Root;
 use infimum_parser::words::Lexicon;
@@ -11,33 +9,34 @@ use infimum_parser::{Rule, RuleId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::record::{Restriction, restricted_constraints};
-use super::sample::Phrases;
-use super::screen::{MAX_DEPTH, Screen};
-use super::{Codes, Collection, Pattern, SlotPath, part_of_rule, sieve};
+use super::{Collection, Reader, part_of_rule, sieve};
 use crate::parts::Rules;
 use crate::{Compilation, bitset};
 
-const MAX_PATHS: usize = 96;
-/// A compare program asks whether any lane is left after this many paths.
-const PATHS_BETWEEN_TESTS: usize = 24;
-
 /// A daughter of a phrasal rule.
-struct Place {
-    rule: usize,
+pub(super) struct Place {
+    pub rule: usize,
     /// From 1.
-    daughter: usize,
-    markers: Vec<usize>,
+    pub daughter: usize,
+    pub markers: Vec<usize>,
 }
 
-pub fn lower(
+/// What the programs over PU arrays are made from.
+pub struct Draft {
+    /// Each phrasal rule as a tuple of categories, the mother first.
+    pub(super) categories: Collection,
+    pub(super) places: Vec<Place>,
+}
+
+/// The syntax with a read program that has no paths yet, and none over PU arrays. Roots get their categories.
+pub fn syntax(
     c: &mut Compilation<'_>,
-    heap: &mut Heap,
     rules: &Rules<'_>,
     deleted: &[FeatureId],
     lexicon: &Lexicon,
     roots: &mut [Root],
-    words: &Collection,
-) -> Syntax {
+) -> (Syntax, Draft) {
+    let heap = &mut Heap::default();
     let hidden = [deleted, &c.features("parsing-packing-restrictor")].concat();
     let (whole, hierarchy, phrasal) = (c.types.signature(), &c.types.hierarchy, &rules.list[rules.lexical..]);
     let restrictor = Restrictor::new(hierarchy, &hidden);
@@ -57,6 +56,16 @@ pub fn lower(
         phrasal.iter().map(|rule| c.structures.get(rule.structure)).collect();
     let mut record = restriction
         .choose_record(heap, &structures.iter().copied().chain(as_rules.iter()).collect::<Vec<_>>());
+    for (feature, _) in
+        roots.iter().filter(|root| root.default).flat_map(|root| root.pattern.loose_by_feature())
+    {
+        if !record.contains(&feature)
+            && !restrictor.hides(feature)
+            && record.len() < infimum_machine::Cell::MAX_WIDTH
+        {
+            record.push(feature);
+        }
+    }
     if record.is_empty() {
         // A category is a node, so it needs a slot.
         record.push(c.types.lists.first);
@@ -109,43 +118,16 @@ pub fn lower(
         });
     }
 
-    let daughter = |rule: usize, place: usize| categories.get(rule).root().child(place).expect("a daughter");
-    let patterns: Vec<_> = places
-        .iter()
-        .map(|place| Pattern { node: daughter(place.rule, place.daughter), markers: place.markers.clone() })
-        .collect();
-    let sisters: Vec<_> = syntax
-        .joints
-        .iter()
-        .map(|joint| [0, 1].map(|side| daughter(joint.rule as usize, joint.before + side)))
-        .collect();
-    let (codes, mut screen) = (
-        Codes::new(hierarchy, &c.types.children),
-        Screen::new(restricted, &syntax.record, &patterns, syntax.marker_words()),
-    );
-    let shared: Vec<_> = sisters.iter().map(|&sisters| shared_values(sisters)).collect();
     syntax.restrictor = Restrictor::new(hierarchy, &hidden);
-    let phrases = Phrases {
-        heap,
-        signature: restricted,
-        syntax: &syntax,
-        module: &c.module,
-        screen: &mut screen,
-        codes: &codes,
-        shared: &shared,
-    };
-    let paths = phrases.sample(whole, words).paths(&screen, MAX_PATHS);
-    let read = sieve::read_program(
+    syntax.read = c.module.add(sieve::read_program(
         "categories",
-        restricted,
+        Reader { signature: restricted, lists: c.types.lists },
         &c.types.children,
-        &paths,
-        &patterns,
+        &[],
+        &[],
         syntax.marker_words(),
-        Some(&codes),
-    );
-    syntax.read = c.module.add(read);
-    add_array_programs(&mut c.module, &mut syntax, phrasal, &paths, &sisters);
+        None,
+    ));
 
     let mut scratch = Collection::default();
     for root in roots.iter() {
@@ -159,7 +141,7 @@ pub fn lower(
         .iter_mut()
         .zip(scratch.iter())
         .for_each(|(root, category)| root.category = c.structures.add(category));
-    Syntax { constraints, ..syntax }
+    (Syntax { constraints, ..syntax }, Draft { categories, places })
 }
 
 /// Fills in the joints and the unary rules, and returns each daughter with its markers.
@@ -239,81 +221,4 @@ fn rule_filter(
         bitset::of(words, fed.flat_map(|(_, markers)| markers.iter().copied()))
     });
     feeds.collect()
-}
-
-/// The shortest paths in two sisters to the topmost values that they share.
-fn shared_values([left, right]: [Node<'_>; 2]) -> Vec<[SlotPath; 2]> {
-    let shortest = |top: Node<'_>, stop: &FxHashMap<usize, SlotPath>| {
-        let (mut paths, mut queue) =
-            (FxHashMap::from_iter([(top.place(), SlotPath::new())]), VecDeque::from([top]));
-        while let Some(node) = queue.pop_front() {
-            if stop.contains_key(&node.place()) || paths[&node.place()].len() == MAX_DEPTH {
-                continue;
-            }
-            for (slot, value) in (0..=u8::MAX).zip(node.children()) {
-                if !paths.contains_key(&value.place()) {
-                    paths.insert(value.place(), [paths[&node.place()].as_slice(), &[slot]].concat());
-                    queue.push_back(value);
-                }
-            }
-        }
-        paths
-    };
-    let in_left = shortest(left, &FxHashMap::default());
-    let mut shared: Vec<_> = shortest(right, &in_left)
-        .into_iter()
-        .filter_map(|(place, path)| Some([in_left.get(&place)?.clone(), path]))
-        .collect();
-    shared.sort();
-    shared
-}
-
-/// Adds the compare program, and for each joint the search over the paths that its sisters share.
-fn add_array_programs(
-    module: &mut Module,
-    syntax: &mut Syntax,
-    rules: &[Rule],
-    paths: &[SlotPath],
-    sisters: &[[Node<'_>; 2]],
-) {
-    let shape = Shape { paths: paths.len(), markers: syntax.joint_words() * 64 };
-    let program = |name: String, frame, instructions| Program { name, frame, registers: 0, instructions };
-    let mut instructions = Vec::new();
-    for path in 0..paths.len() {
-        instructions.extend((path > 0 && path % PATHS_BETWEEN_TESTS == 0).then_some(Instruction::Test {}));
-        instructions.push(Instruction::Order { path: Path(path as u16) });
-    }
-    instructions.push(Instruction::BackPropagate {});
-    (syntax.shape, syntax.compare) =
-        (shape, module.add(program("packing".into(), Frame::Compare(shape), instructions)));
-    for (marker, (joint, sisters)) in (0..).zip(syntax.joints.iter_mut().zip(sisters)) {
-        // Two paths have one value if the same slots are left where the rule stops spelling them out.
-        let [lefts, rights] =
-            sisters.map(|sister| paths.iter().map(|path| last_written(sister, path)).collect::<Vec<_>>());
-        let mut instructions = vec![Instruction::Select { marker: Marker(marker) }, Instruction::Test {}];
-        for (left, end) in (0..).zip(&lefts) {
-            let same = (0..).zip(&rights).filter(|(_, other)| *other == end);
-            instructions.extend(
-                same.map(|(right, _)| Instruction::GlbSearch { lanes: Path(left), probe: Path(right) }),
-            );
-        }
-        instructions.push(Instruction::BackPropagate {});
-        let name = format!(
-            "{}, daughters {} and {}",
-            rules[joint.rule as usize].name,
-            joint.before,
-            joint.before + 1
-        );
-        joint.search = module.add(program(name, Frame::Search(shape), instructions));
-    }
-}
-
-/// The place of the last value on a path that is written out, and the rest of the path.
-fn last_written<'p>(mut node: Node<'_>, mut path: &'p [u8]) -> (usize, &'p [u8]) {
-    while let Some((next, rest)) =
-        path.split_first().and_then(|(&slot, rest)| Some((node.child(slot.into())?, rest)))
-    {
-        (node, path) = (next, rest);
-    }
-    (node.place(), path)
 }

@@ -140,6 +140,7 @@ impl Types<'_> {
                 }
             }
         }
+        self.hierarchy.bodies = self.constraints.bodies(&self.hierarchy);
         self.report_endless_types(out);
     }
 

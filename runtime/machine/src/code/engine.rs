@@ -11,10 +11,9 @@ use crate::{Address, Failed, Signature, Structure, Unifier};
 pub struct Engine<'a> {
     module: &'a Module,
     native: Option<&'a Native>,
-    registers: Vec<u32>,
-    connected: Vec<u32>,
+    registers: Vec<Address>,
     found: Vec<u32>,
-    roots: [u32; MAX_DAUGHTERS],
+    roots: [Address; MAX_DAUGHTERS],
 }
 
 impl<'a> Engine<'a> {
@@ -22,14 +21,13 @@ impl<'a> Engine<'a> {
     pub fn new(module: &'a Module, native: Option<&'a Native>) -> Self {
         assert!(native.is_none_or(|native| native.is_for(module)), "the native code is for another module");
         let registers = module.programs.iter().map(|program| program.registers).max().unwrap_or(0);
-        let holes = module.programs.iter().map(|program| program.instructions.len()).max().unwrap_or(0);
+
         Self {
             module,
             native,
-            registers: vec![0; registers],
-            connected: vec![0; holes],
+            registers: vec![Address::FIRST; registers],
             found: Vec::new(),
-            roots: [0; MAX_DAUGHTERS],
+            roots: [Address::FIRST; MAX_DAUGHTERS],
         }
     }
 
@@ -109,7 +107,7 @@ impl<'a> Engine<'a> {
 
     /// Where the last merge has put its daughters in the heap, followed by addresses that mean nothing.
     pub fn daughters(&self) -> [Address; MAX_DAUGHTERS] {
-        self.roots.map(Address)
+        self.roots
     }
 
     /// Applies a rule to its daughters and returns the mother.
@@ -127,16 +125,14 @@ impl<'a> Engine<'a> {
         let (roots, mut count) = (&mut self.roots, 0);
         for daughter in daughters {
             assert_eq!(daughter.root().width(), *width);
-            roots[count] = unifier.load(daughter)?.0;
+            roots[count] = unifier.load(daughter)?;
             count += 1;
         }
         assert_eq!(count, *arity);
         match self.native {
-            Some(native) => native.merge(id, &mut unifier, roots, &mut self.connected),
-            None => {
-                interpreter::merge(program, &mut unifier, roots, &mut self.registers, &mut self.connected)
-            }
+            Some(native) => native.merge(id, &mut unifier, roots),
+            None => interpreter::merge(program, &mut unifier, roots, &mut self.registers),
         }?;
-        unifier.build(self.module.templates.get(*template), holes, &self.connected)
+        unifier.build(self.module.templates.get(*template), holes)
     }
 }

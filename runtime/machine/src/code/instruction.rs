@@ -167,6 +167,9 @@ instructions! {
     /// Records the code of the type in a slot as the probe's value for a path, and clears the markers of
     /// the patterns that this type clashes with.
     Mark "mark" in Read { from: In, slot: Slot, path: Path }
+    /// As `mark`, for the length of a difference list: the type is that of the empty list where LIST is LAST,
+    /// that of a list with an item where its REST is, and otherwise unknown.
+    Measure "measure" in Read { from: In, path: Path }
     /// Marks the lanes that hold a marker bit, and no others.
     Select "select" in Search { marker: Marker }
     /// Unmarks the lanes whose type at one path has no GLB with the probe's type at another.

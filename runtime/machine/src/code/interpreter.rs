@@ -2,8 +2,8 @@
 
 use wide::u16x8;
 
-use super::{Instruction, LANES, Probe, Program, PuArray, Sieve};
-use crate::{Address, Failed, Node, Signature, Structure, Unifier};
+use super::{In, Instruction, LANES, Path, Probe, Program, PuArray, Sieve, Slot};
+use crate::{Address, Failed, Node, Signature, Structure, TypeId, Unifier};
 
 const VERIFIED: &str = "the verifier keeps instructions in their kind of program";
 
@@ -16,6 +16,16 @@ pub(super) fn read(
 ) {
     let mut registers = smallvec::SmallVec::<[Node<'_>; 128]>::from_elem(structure.root(), program.registers);
     let registers = registers.as_mut_slice();
+    let mut mark = |path: Path, ty: TypeId| {
+        let [code, class] = sieve.types[signature.hierarchy.fold(ty)];
+        probe.codes[path.index()] = code;
+        let row = sieve.rows[path.index() * sieve.classes + class as usize] as usize;
+        if row != 0 {
+            for (markers, mask) in probe.markers.iter_mut().zip(&sieve.masks[row * sieve.words..]) {
+                *markers &= mask;
+            }
+        }
+    };
     let mut next = 0;
     while let Some(&instruction) = program.instructions.get(next) {
         next += 1;
@@ -30,14 +40,13 @@ pub(super) fn read(
                 }
             }
             Instruction::Mark { from, slot, path } => {
-                let Some(value) = registers[from.index()].child(slot.index()) else { continue };
-                let [code, class] = sieve.types[signature.hierarchy.fold(value.ty())];
-                probe.codes[path.index()] = code;
-                let row = sieve.rows[path.index() * sieve.classes + class as usize] as usize;
-                if row != 0 {
-                    for (markers, mask) in probe.markers.iter_mut().zip(&sieve.masks[row * sieve.words..]) {
-                        *markers &= mask;
-                    }
+                if let Some(value) = registers[from.index()].child(slot.index()) {
+                    mark(path, value.ty());
+                }
+            }
+            Instruction::Measure { from, path } => {
+                if let Some(length) = registers[from.index()].length(sieve.list_slots) {
+                    mark(path, sieve.lengths[length]);
                 }
             }
             _ => unreachable!("{VERIFIED}"),
@@ -93,34 +102,32 @@ pub(super) fn compare(program: &Program, block: &[u16x8], lanes: u32, codes: &[u
     zeros(not_above) & lanes | (zeros(not_below) & lanes) << 8
 }
 
-/// Runs a merge program up to its `build`, leaving the value for each hole in `connected`.
+/// Runs a merge program up to its `build`.
 pub(super) fn merge(
     program: &Program,
     unifier: &mut Unifier<'_>,
-    daughters: &[u32],
-    registers: &mut [u32],
-    connected: &mut [u32],
+    daughters: &[Address],
+    registers: &mut [Address],
 ) -> Result<(), Failed> {
     for &instruction in &program.instructions {
-        let place = |from: super::In, slot: super::Slot| registers[from.index()] as usize + 1 + slot.index();
+        let place = |from: In, slot: Slot| registers[from.index()].slot(slot.index());
         match instruction {
             Instruction::Load { to, daughter } => registers[to.index()] = daughters[daughter.index()],
-            Instruction::AddNew { from, slot, ty } => {
-                unifier.constrain(Address::new(place(from, slot)), ty)?
-            }
+            Instruction::AddNew { from, slot, ty } => unifier.constrain(place(from, slot), ty)?,
             Instruction::Push { to, from, slot, ty } => {
-                let at = place(from, slot);
-                let (node, header) = unifier.resolve(at);
-                registers[to.index()] = if header.width() > 0 { node } else { unifier.enter(at, ty)? } as u32;
+                let (node, header) = unifier.resolve(place(from, slot));
+                registers[to.index()] = if header.is_node() { node } else { unifier.enter(node, ty)? };
             }
             Instruction::AddPush { to, from, slot, ty } => {
-                registers[to.index()] = unifier.enter(place(from, slot), ty)? as u32;
+                registers[to.index()] = unifier.enter(place(from, slot), ty)?
             }
-            Instruction::Bind { to, from, slot } => registers[to.index()] = unifier.bind(place(from, slot)).0,
+            Instruction::Bind { to, from, slot } => registers[to.index()] = unifier.bind(place(from, slot)),
             Instruction::UnifyVar { variable, from, slot } => {
-                unifier.unify(Address(registers[variable.index()]), Address::new(place(from, slot)))?;
+                unifier.unify(registers[variable.index()], place(from, slot))?
             }
-            Instruction::Connect { hole, variable } => connected[hole.index()] = registers[variable.index()],
+            Instruction::Connect { hole, variable } => {
+                unifier.connect(hole.index(), registers[variable.index()])
+            }
             Instruction::Build {} => break,
             _ => unreachable!("{VERIFIED}"),
         }

@@ -26,10 +26,12 @@ pub use verifier::{VerifyError, verify};
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Pool, StructureId, Table, id};
+use crate::{Pool, StructureId, Table, TypeId, id};
 
 /// The most daughters that a rule can have.
 pub const MAX_DAUGHTERS: usize = 16;
+/// The most slots of a mother that can take their values from daughters.
+pub const MAX_HOLES: usize = 1 << 20;
 
 id! {
     /// A program of a [`Module`].
@@ -118,6 +120,10 @@ pub struct Sieve {
     pub words: usize,
     /// The number of classes: types in one class fit the same patterns.
     pub classes: usize,
+    /// The slots of LIST, LAST and REST, for `measure`.
+    pub list_slots: [u8; 3],
+    /// The types that stand for a difference list of no item and of one.
+    pub lengths: [TypeId; 2],
     /// By folded type: its code and its class. The codes of compatible types share a bit, and a
     /// subtype's code has no bit that its supertypes' lack.
     pub types: Table<[u16; 2]>,

@@ -10,6 +10,7 @@ use std::any::Any;
 use std::mem::transmute;
 
 use super::{LANES, MAX_DAUGHTERS, Module, Probe, ProgramId, PuArray, Sieve};
+use crate::heap::Memory;
 use crate::{Address, Cell, Failed, Signature, Structure, TypeId, Unifier};
 
 /// The tables that a read program looks things up in.
@@ -28,23 +29,21 @@ pub struct ReadTables {
     pub constraints: *const Cell,
 }
 
-/// The first argument of a merge program, and of the functions that it calls.
+/// What a merge program calls. Each function takes the heap, the places that it works on, and this.
 #[repr(C)]
 pub struct Runtime {
-    /// The heap's first cell. Addresses in `daughters` and `connected` count cells from here.
-    pub base: *mut Cell,
-    /// The top node of each daughter.
-    pub daughters: *const u32,
-    /// Takes the value for each hole.
-    pub connected: *mut u32,
-    /// Unifies the value in a slot with a type. Returns 0 on failure.
-    pub add_new: unsafe extern "C" fn(*mut Runtime, *mut Cell, u32) -> u32,
-    /// As `add_new`, and expands the value. Returns its header, or null on failure.
-    pub enter: unsafe extern "C" fn(*mut Runtime, *mut Cell, u32) -> *mut Cell,
-    /// Unifies the values in two slots. Returns 0 on failure.
-    pub unify: unsafe extern "C" fn(*mut Runtime, *mut Cell, *mut Cell) -> u32,
+    /// Unifies the value at a place with a type. Returns 0 on failure.
+    pub add_new: unsafe extern "C" fn(*mut Cell, u32, u32, *mut Runtime) -> u32,
+    /// As `add_new`, and expands the value. Returns the place of its header, or 0 on failure.
+    pub enter: unsafe extern "C" fn(*mut Cell, u32, u32, *mut Runtime) -> u32,
+    /// Unifies the values at two places. Returns 0 on failure.
+    pub unify: unsafe extern "C" fn(*mut Cell, u32, u32, *mut Runtime) -> u32,
     unifier: *mut (),
 }
+
+/// A place in the heap is an offset in bytes. At this one, a merge program leaves the place of the value
+/// for each hole.
+pub const CONNECTED: usize = std::mem::offset_of!(Memory, connected);
 
 /// Tables, root, codes, markers.
 type Read = unsafe extern "C" fn(*const ReadTables, *const Cell, *mut u16, *mut u64);
@@ -52,8 +51,8 @@ type Read = unsafe extern "C" fn(*const ReadTables, *const Cell, *mut u16, *mut 
 type Search = unsafe extern "C" fn(*const u8, usize, *const u16, *mut u32) -> usize;
 /// A block, the lanes wanted, the probe's codes; returns the lanes above and, a byte up, those below.
 type Compare = unsafe extern "C" fn(*const u8, u32, *const u16) -> u32;
-/// Returns 0 on failure.
-type Merge = unsafe extern "C" fn(*mut Runtime) -> u32;
+/// The heap, the place of each daughter, the runtime; returns 0 on failure.
+type Merge = unsafe extern "C" fn(*mut Cell, *const Address, *mut Runtime) -> u32;
 
 /// An entry point for each program of a module.
 pub struct Native {
@@ -148,55 +147,77 @@ impl Native {
         &self,
         id: ProgramId,
         unifier: &mut Unifier<'_>,
-        daughters: &[u32; MAX_DAUGHTERS],
-        connected: &mut [u32],
+        daughters: &[Address; MAX_DAUGHTERS],
     ) -> Result<(), Failed> {
-        let mut runtime = Runtime {
-            base: unifier.base(),
-            daughters: daughters.as_ptr(),
-            connected: connected.as_mut_ptr(),
-            add_new,
-            enter,
-            unify,
-            unifier: std::ptr::from_mut(unifier).cast(),
-        };
-        // SAFETY: the engine has checked the kind and the daughters' number and width, and `connected` has
-        // room for every hole. The code follows references within the heap, whose cells never move, and
-        // reaches at most 256 cells past a header, which the heap's slack covers.
-        match unsafe { transmute::<*const u8, Merge>(self.entry(id))(&mut runtime) } {
+        let heap = std::ptr::from_mut(unifier.memory()).cast();
+        let mut runtime = Runtime { add_new, enter, unify, unifier: std::ptr::from_mut(unifier).cast() };
+        // SAFETY: the engine has checked the kind and the daughters' number and width, and the verifier the
+        // holes. The code follows references among the cells in use, which never move, and only reaches the
+        // slots that a node of the type that it has established has.
+        match unsafe { transmute::<*const u8, Merge>(self.entry(id))(heap, daughters.as_ptr(), &mut runtime) }
+        {
             0 => Err(Failed),
             _ => Ok(()),
         }
     }
 }
 
-/// The unifier of a running merge program, and the address of one of its slots.
-///
+// Each function that native code calls has a quick part, which needs no stack frame, and hands the other
+// cases to a second one.
+
 /// # Safety
 ///
-/// `runtime` is the one that [`Native::merge`] passed to the running program, and `slot` is in its heap.
-#[inline]
-unsafe fn resume<'a>(runtime: *mut Runtime, slot: *mut Cell) -> (&'a mut Unifier<'a>, Address) {
-    // SAFETY: by the caller's promise; the native code does not touch the heap during the call.
-    unsafe { (&mut *(*runtime).unifier.cast(), Address::new(slot.offset_from_unsigned((*runtime).base))) }
+/// `heap` is the one that [`Native::merge`] passed to the program that is calling.
+#[inline(always)]
+unsafe fn memory<'a>(heap: *mut Cell) -> &'a mut Memory {
+    // SAFETY: by the caller's promise; nothing else touches the heap during the call.
+    unsafe { &mut *heap.cast() }
 }
 
-unsafe extern "C" fn add_new(runtime: *mut Runtime, slot: *mut Cell, ty: u32) -> u32 {
-    // SAFETY: only merge programs call this, with their own runtime and a slot of its heap.
-    let (unifier, slot) = unsafe { resume(runtime, slot) };
-    unifier.constrain(slot, TypeId(ty)).is_ok().into()
+/// # Safety
+///
+/// `runtime` is the one that [`Native::merge`] passed to the program that is calling.
+#[inline(always)]
+unsafe fn unifier<'a>(runtime: *mut Runtime) -> &'a mut Unifier<'a> {
+    // SAFETY: by the caller's promise; nothing else touches the unifier during the call.
+    unsafe { &mut *(*runtime).unifier.cast() }
 }
 
-unsafe extern "C" fn enter(runtime: *mut Runtime, slot: *mut Cell, ty: u32) -> *mut Cell {
+unsafe extern "C" fn add_new(heap: *mut Cell, at: u32, ty: u32, runtime: *mut Runtime) -> u32 {
+    #[inline(never)]
+    extern "C" fn in_full(unifier: &mut Unifier<'_>, at: u32, ty: u32) -> u32 {
+        unifier.constrain_in_full(Address(at), TypeId(ty)).is_ok().into()
+    }
+    // SAFETY: only merge programs call this, with their own heap and runtime.
+    unsafe {
+        if memory(heap).lower_at_once(at, TypeId(ty)).is_some() {
+            1
+        } else {
+            in_full(unifier(runtime), at, ty)
+        }
+    }
+}
+
+unsafe extern "C" fn enter(heap: *mut Cell, at: u32, ty: u32, runtime: *mut Runtime) -> u32 {
+    #[inline(never)]
+    extern "C" fn in_full(unifier: &mut Unifier<'_>, at: u32, ty: u32) -> u32 {
+        // No slot leads to place 0, where the first daughter's top node is.
+        unifier.enter(Address(at), TypeId(ty)).map_or(0, |node| node.0)
+    }
     // SAFETY: as in `add_new`.
-    let (unifier, slot) = unsafe { resume(runtime, slot) };
-    unifier
-        .enter(slot.index(), TypeId(ty))
-        .map_or(std::ptr::null_mut(), |node| unifier.base().wrapping_add(node))
+    unsafe {
+        match memory(heap).lower_at_once(at, TypeId(ty)) {
+            Some((node, header)) if header.is_node() => node,
+            _ => in_full(unifier(runtime), at, ty),
+        }
+    }
 }
 
-unsafe extern "C" fn unify(runtime: *mut Runtime, left: *mut Cell, right: *mut Cell) -> u32 {
-    // SAFETY: as in `add_new`, for both slots.
-    let (right, (unifier, left)) = unsafe { (resume(runtime, right).1, resume(runtime, left)) };
-    unifier.unify(left, right).is_ok().into()
+unsafe extern "C" fn unify(heap: *mut Cell, left: u32, right: u32, runtime: *mut Runtime) -> u32 {
+    #[inline(never)]
+    extern "C" fn in_full(unifier: &mut Unifier<'_>, left: u32, right: u32) -> u32 {
+        unifier.unify_in_full(Address(left), Address(right)).is_ok().into()
+    }
+    // SAFETY: as in `add_new`.
+    unsafe { if memory(heap).join_at_once(left, right) { 1 } else { in_full(unifier(runtime), left, right) } }
 }

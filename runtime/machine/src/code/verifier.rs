@@ -10,7 +10,7 @@
 
 use std::fmt;
 
-use super::{Frame, Instruction, MAX_DAUGHTERS, Module, Operand, Program, Sieve};
+use super::{Frame, Instruction, MAX_DAUGHTERS, MAX_HOLES, Module, Operand, Program, Sieve};
 use crate::Hierarchy;
 
 /// A broken rule of the instruction set.
@@ -89,7 +89,10 @@ impl<'a> Checker<'a> {
                 *root = Register::Node { width: usize::MAX, until: usize::MAX };
             }
             Frame::Merge { daughters, template, holes, .. } => {
-                ensure(*daughters <= MAX_DAUGHTERS, "too many daughters")?;
+                ensure(
+                    *daughters <= MAX_DAUGHTERS && holes.len() <= MAX_HOLES,
+                    "too many daughters or holes",
+                )?;
                 let size = module.templates.get(*template).size();
                 ensure(
                     holes.iter().all(|&hole| (1..size).contains(&(hole as usize))),
@@ -158,6 +161,9 @@ impl<'a> Checker<'a> {
             (Register::Node { width, until }, Some(Operand::Slot(slot))) => {
                 ensure(at < until, "the register's setting may have been skipped")?;
                 ensure(slot.index() < width, "the node has no such slot")
+            }
+            (Register::Node { until, .. }, Some(Operand::Path(_))) => {
+                ensure(at < until, "the register's setting may have been skipped")
             }
             (Register::Variable, Some(Operand::Slot(_))) => Err("a variable is used as a node"),
             (Register::Node { .. }, _) => Err("a node is used as a variable"),

@@ -4,16 +4,20 @@
 //! is moved eight slots at a time; only its references and shared leaves join the queue. What has been
 //! copied becomes a reference to its copy, which is how sharing is found again, and which uses up the heap.
 
-use serde::{Deserialize, Serialize};
-use wide::i32x8;
+use std::hint::select_unpredictable;
 
-use super::{Address, Failed, Heap, Unifier};
+use serde::{Deserialize, Serialize};
+
+use super::memory::{CELL, Memory, first_eight, flagged, index};
+use super::{Address, Failed, Unifier};
+use crate::code::MAX_HOLES;
 use crate::{Cell, FeatureId, Hierarchy, Structure, Table};
 
 /// Features that a copy leaves out, at any depth.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Restrictor {
-    features: Vec<FeatureId>,
+    /// By feature.
+    hidden: Vec<bool>,
     /// Whether each type has one of them.
     affected: Table<u8>,
 }
@@ -22,144 +26,130 @@ impl Restrictor {
     /// Leaves out these features.
     pub fn new(hierarchy: &Hierarchy, features: &[FeatureId]) -> Self {
         let affected = |ty| u8::from(features.iter().any(|&feature| hierarchy.slot(ty, feature).is_some()));
-        Self { features: features.to_vec(), affected: hierarchy.types().map(affected).collect() }
+        let hidden = (0..hierarchy.features.len())
+            .map(|feature| features.contains(&FeatureId::new(feature)))
+            .collect();
+        Self { hidden, affected: hierarchy.types().map(affected).collect() }
     }
 
     /// Whether the feature is left out.
+    #[inline]
     pub fn hides(&self, feature: FeatureId) -> bool {
-        self.features.contains(&feature)
+        self.hidden.get(feature.index()) == Some(&true)
     }
 }
-
-/// For each byte, the places of its set bits and their number.
-static SET_BITS: ([[i32; 8]; 256], [u8; 256]) = {
-    let mut table = ([[0; 8]; 256], [0; 256]);
-    let mut at = 0;
-    while at < 256 * 8 {
-        let (byte, bit) = (at / 8, at % 8);
-        if byte >> bit & 1 == 1 {
-            table.0[byte][table.1[byte] as usize] = bit as i32;
-            table.1[byte] += 1;
-        }
-        at += 1;
-    }
-    table
-};
 
 impl<'a> Unifier<'a> {
     /// The finished structure under `root`.
     pub fn copy(self, root: Address) -> Structure<'a> {
-        self.copy_root(root, |_| None)
+        self.heap.memory.copy(root.0, |_| None)
     }
 
     /// The finished structure under `root`, without the restrictor's features.
     pub fn copy_restricted(self, root: Address, restrictor: &Restrictor) -> Structure<'a> {
-        let hierarchy = self.signature.hierarchy;
-        self.copy_root(root, |header| {
-            (restrictor.affected[header.ty().index()] != 0).then(|| (hierarchy.row(header.ty()), restrictor))
+        let (hierarchy, affected) = (self.signature.hierarchy, &*restrictor.affected);
+        self.heap.memory.copy(root.0, |header| {
+            (affected[header.ty().index()] != 0).then(|| (hierarchy.row(header.ty()), restrictor))
         })
     }
 
-    /// A copy of `template` whose cells `holes` are filled with the values at `values`.
+    /// Says which value goes into a hole of the next `build`.
     #[inline]
-    pub(crate) fn build(
-        mut self,
-        template: Structure<'_>,
-        holes: &[u32],
-        values: &[u32],
-    ) -> Result<Structure<'a>, Failed> {
-        let start = self.load(template)?.index();
-        self.heap.sources[..holes.len()].copy_from_slice(&values[..holes.len()]);
-        for (destination, hole) in self.heap.destinations.iter_mut().zip(holes) {
-            *destination = start as u32 + hole;
-        }
-        let end = self.heap.top;
-        Ok(self.fill(start, Progress { end, queued: holes.len() }, |_| None))
+    pub(crate) fn connect(&mut self, hole: usize, value: Address) {
+        self.heap.memory.connected[hole % MAX_HOLES] = value.0;
     }
 
+    /// A copy of `template` whose cells `holes` are filled with the values that have been connected.
     #[inline]
-    fn copy_root<'r>(mut self, root: Address, hidden: impl Fn(Cell) -> Hidden<'r>) -> Structure<'a> {
-        let start = self.heap.top;
-        let mut progress = Progress { end: start, queued: 0 };
-        let (at, cell) = self.resolve(root.index());
-        self.copy_node(at, cell.unshared(), &mut progress, hidden(cell));
-        self.fill(start, progress, hidden)
-    }
-
-    #[inline(always)]
-    fn fill<'r>(
-        mut self,
-        start: usize,
-        mut progress: Progress,
-        hidden: impl Fn(Cell) -> Hidden<'r>,
-    ) -> Structure<'a> {
-        let mut next = 0;
-        while next < progress.queued {
-            let slot = self.heap.destinations[next] as usize;
-            let (at, cell) = self.resolve(self.heap.sources[next] as usize);
-            next += 1;
-            if at >= start {
-                self.point(slot, at);
-            } else if cell.width() == 0 {
-                self.heap.cells[slot] = cell.unshared();
-                self.heap.cells[at] = Cell::reference(at, slot);
-            } else {
-                self.heap.cells[slot] = Cell::reference(slot, progress.end);
-                self.copy_node(at, cell, &mut progress, hidden(cell));
-            }
-        }
-        let heap: &'a Heap = self.heap;
-        Structure(&heap.cells[start..progress.end])
-    }
-
-    #[inline(always)]
-    fn copy_node(&mut self, at: usize, header: Cell, progress: &mut Progress, hidden: Hidden<'_>) {
-        let (copy, width) = (progress.end, header.width());
-        progress.end += 1 + width;
-        self.heap.cells[copy] = header;
-        self.heap.cells[at] = Cell::reference(at, copy);
-        if let Some((row, restrictor)) = hidden {
-            for (slot, &feature) in (1..=width).zip(row) {
-                let cell = if restrictor.hides(feature) { Cell::ABSENT } else { self.heap.cells[at + slot] };
-                self.heap.cells[copy + slot] = cell;
-                self.heap.sources[progress.queued] = (at + slot) as u32;
-                self.heap.destinations[progress.queued] = (copy + slot) as u32;
-                progress.queued += usize::from(!cell.is_plain());
-            }
-            return;
-        }
-        let mut first = 1;
-        loop {
-            let cells = self.eight(at + first);
-            put(bytemuck::cast_slice_mut(&mut self.heap.cells[copy + first..][..8]), cells);
-            let shared: i32x8 = cells << 30;
-            let waiting = (shared.to_bitmask() & ((1 << (width + 1 - first).min(8)) - 1)) as u8 as usize;
-            let slots = i32x8::from_array(SET_BITS.0[waiting]);
-            put(&mut self.heap.sources[progress.queued..][..8], slots + i32x8::splat((at + first) as i32));
-            put(
-                &mut self.heap.destinations[progress.queued..][..8],
-                slots + i32x8::splat((copy + first) as i32),
-            );
-            progress.queued += SET_BITS.1[waiting] as usize;
-            first += 8;
-            if first > width {
-                return;
-            }
-        }
+    pub(crate) fn build(mut self, template: Structure<'_>, holes: &[u32]) -> Result<Structure<'a>, Failed> {
+        let start = self.load(template)?.0;
+        Ok(self.heap.memory.build(start, holes))
     }
 }
 
 /// For a node that has restricted features: the feature in each slot, and the restrictor.
 type Hidden<'r> = Option<(&'r [FeatureId], &'r Restrictor)>;
 
+/// The queue has pairs of a value's place and the slot of the copy that it goes into.
 struct Progress {
     /// The end of the copy so far.
-    end: usize,
+    end: u32,
     /// The end of the queue.
     queued: usize,
 }
 
-#[inline(always)]
-fn put(place: &mut [u32], values: i32x8) {
-    place.copy_from_slice(bytemuck::cast_slice(&values.to_array()));
+impl Memory {
+    #[inline(never)]
+    fn build(&mut self, start: u32, holes: &[u32]) -> Structure<'_> {
+        self.firsts[..holes.len()].copy_from_slice(&self.connected[..holes.len()]);
+        self.seconds.iter_mut().zip(holes).for_each(|(slot, hole)| *slot = start + hole * CELL);
+        self.fill(start, Progress { end: self.top, queued: holes.len() }, |_| None)
+    }
+
+    #[inline(never)]
+    fn copy<'r>(&mut self, root: u32, hidden: impl Fn(Cell) -> Hidden<'r>) -> Structure<'_> {
+        let (start, (at, cell)) = (self.top, self.resolve(root));
+        let mut progress = Progress { end: start, queued: 0 };
+        self.copy_node(at, cell.unshared(), &mut progress, hidden(cell));
+        self.fill(start, progress, hidden)
+    }
+
+    #[inline(always)]
+    fn fill<'r>(
+        &mut self,
+        start: u32,
+        mut progress: Progress,
+        hidden: impl Fn(Cell) -> Hidden<'r>,
+    ) -> Structure<'_> {
+        let mut next = 0;
+        while next < progress.queued {
+            let (value, slot) = self.pair(next);
+            let (at, cell) = self.resolve(value);
+            next += 1;
+            let is_copied = at >= start;
+            if cell.is_node() & !is_copied {
+                self.set(slot, Cell::reference(slot, progress.end));
+                self.copy_node(at, cell, &mut progress, hidden(cell));
+            } else {
+                // The slot points to the copy that there is, or else takes the leaf and is pointed to.
+                let (from, to) = select_unpredictable(is_copied, (slot, at), (at, slot));
+                self.set(to, select_unpredictable(is_copied, cell.pointed_to(), cell.unshared()));
+                self.set(from, Cell::reference(from, to));
+            }
+        }
+        self.top = 0;
+        Structure(&self.cells[index(start)..index(progress.end)])
+    }
+
+    #[inline(always)]
+    fn copy_node(&mut self, at: u32, header: Cell, progress: &mut Progress, hidden: Hidden<'_>) {
+        let (copy, mut slots) = (progress.end, header.width() as u32);
+        progress.end += (1 + slots) * CELL;
+        self.set(copy, header);
+        self.set(at, Cell::reference(at, copy));
+        let (mut from, mut to) = (at + CELL, copy + CELL);
+        if let Some((row, restrictor)) = hidden {
+            for (slot, &feature) in (0..slots).map(|slot| slot * CELL).zip(row) {
+                let cell = if restrictor.hides(feature) { Cell::ABSENT } else { self.get(from + slot) };
+                self.set(to + slot, cell);
+                self.push(&mut progress.queued, from + slot, to + slot);
+                progress.queued -= usize::from(cell.is_plain());
+            }
+            return;
+        }
+        loop {
+            let cells = self.eight(from);
+            self.set_eight(to, cells);
+            self.push_chosen(
+                &mut progress.queued,
+                from,
+                to,
+                flagged(cells, Cell::SHARED) & first_eight(slots),
+            );
+            if slots <= 8 {
+                return;
+            }
+            (from, to, slots) = (from + 8 * CELL, to + 8 * CELL, slots - 8);
+        }
+    }
 }

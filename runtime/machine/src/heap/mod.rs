@@ -4,21 +4,19 @@
 //! cannot become one by accident, and a failure is undone by starting over.
 
 mod copy;
+mod memory;
 mod search;
 mod unify;
 
 pub use copy::Restrictor;
+pub(crate) use memory::Memory;
 
 use crate::{Cell, FeatureId, Signature, Structure, TypeId};
-
-/// The heap's size in cells. Pages that are never touched cost nothing.
-const CAPACITY: usize = 1 << 24;
-/// Vector loads and stores may run this far past the last cell in use.
-const SLACK: usize = 512;
-const GLB_CACHE_BITS: u32 = 13;
+use memory::CELL;
 
 /// A place in the heap. It stays valid through unifications, until the heap is started over.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[repr(transparent)]
 pub struct Address(pub(crate) u32);
 
 impl Address {
@@ -27,17 +25,13 @@ impl Address {
 
     /// In a structure that was loaded at this address, the address of one of its nodes.
     pub fn of(self, node: crate::Node<'_>) -> Self {
-        Self::new(self.index() + node.place())
+        Self(self.0 + node.place() as u32 * CELL)
     }
 
+    /// The place of a slot of the node whose header is here.
     #[inline]
-    pub(crate) fn new(index: usize) -> Self {
-        Self(index as u32)
-    }
-
-    #[inline]
-    pub(crate) fn index(self) -> usize {
-        self.0 as usize
+    pub(crate) fn slot(self, slot: usize) -> Self {
+        Self(self.0.wrapping_add((1 + slot as u32) * CELL))
     }
 }
 
@@ -65,15 +59,8 @@ pub enum Failure {
 
 /// The memory behind a [`Unifier`]. It serves one hierarchy.
 pub struct Heap {
-    cells: Box<[Cell; CAPACITY]>,
-    top: usize,
-    /// Pairs that have yet to be unified, or the stack of a search.
-    pending: Vec<(u32, u32)>,
-    /// For a copy: the slots that are yet to be filled, and where their values are.
-    destinations: Box<[u32; CAPACITY]>,
-    sources: Box<[u32; CAPACITY]>,
+    memory: Box<Memory>,
     visits: Vec<u8>,
-    glb_cache: Box<[u64; 1 << GLB_CACHE_BITS]>,
     failure: Failure,
     overflowed: bool,
 }
@@ -81,13 +68,8 @@ pub struct Heap {
 impl Default for Heap {
     fn default() -> Self {
         Self {
-            cells: bytemuck::zeroed_box(),
-            top: 0,
-            pending: Vec::new(),
-            destinations: bytemuck::zeroed_box(),
-            sources: bytemuck::zeroed_box(),
+            memory: bytemuck::zeroed_box(),
             visits: Vec::new(),
-            glb_cache: bytemuck::zeroed_box(),
             failure: Failure::Overflow,
             overflowed: false,
         }
@@ -98,7 +80,7 @@ impl Heap {
     /// Empties the heap and starts work under this signature.
     #[inline]
     pub fn start<'a>(&'a mut self, signature: Signature<'a>) -> Unifier<'a> {
-        self.top = 0;
+        self.memory.top = 0;
         Unifier { heap: self, signature }
     }
 
@@ -130,9 +112,7 @@ impl Unifier<'_> {
     /// Copies a structure in and returns its root.
     #[inline]
     pub fn load(&mut self, structure: Structure<'_>) -> Result<Address, Failed> {
-        let at = self.allocate(structure.size())?;
-        self.heap.cells[at..at + structure.size()].copy_from_slice(structure.0);
-        Ok(Address::new(at))
+        self.heap.memory.load(structure.0).map(Address).ok_or_else(|| self.fail(Failure::Overflow))
     }
 
     /// A new value of this type.
@@ -150,10 +130,9 @@ impl Unifier<'_> {
     pub fn tuple(&mut self, values: &[Option<Address>]) -> Result<Address, Failed> {
         assert!(values.len() <= Cell::MAX_WIDTH);
         let tuple = self.node(TypeId::TOP, values.len())?;
-        for (at, value) in (tuple.index() + 1..).zip(values) {
-            if let Some(value) = value {
-                let (target, _) = self.resolve(value.index());
-                self.point(at, target);
+        for (slot, value) in values.iter().enumerate() {
+            if let Some((target, cell)) = value.map(|value| self.resolve(value)) {
+                self.heap.memory.point(tuple.slot(slot).0, target.0, cell);
             }
         }
         Ok(tuple)
@@ -162,25 +141,20 @@ impl Unifier<'_> {
     /// The type of a value.
     #[inline]
     pub fn type_at(&self, address: Address) -> TypeId {
-        self.resolve(address.index()).1.ty()
+        self.resolve(address).1.ty()
     }
 
     /// The one address that all addresses of this value lead to at present.
     #[inline]
     pub fn identity(&self, address: Address) -> Address {
-        Address::new(self.resolve(address.index()).0)
-    }
-
-    /// The number of slots written out at an address: 0 for a leaf.
-    pub fn width_at(&self, address: Address) -> usize {
-        self.resolve(address.index()).1.width()
+        self.resolve(address).0
     }
 
     /// The value in a slot, if there is such a slot. A leaf is expanded first.
     #[inline]
     pub fn slot(&mut self, address: Address, slot: usize) -> Result<Option<Address>, Failed> {
-        let node = self.expand(address.index())?;
-        Ok((slot < self.heap.cells[node].width()).then(|| self.bind(node + 1 + slot)))
+        let node = self.expand(address)?;
+        Ok((slot < self.heap.memory.get(node.0).width()).then(|| self.bind(node.slot(slot))))
     }
 
     /// The value of a feature, if the type has it.
@@ -221,96 +195,65 @@ impl Unifier<'_> {
 
     /// Replaces a value by a leaf of this type, whatever it was.
     pub fn overwrite(&mut self, address: Address, ty: TypeId) {
-        let (at, _) = self.resolve(address.index());
-        self.heap.cells[at] = Cell::leaf(ty).shared();
+        let (at, _) = self.resolve(address);
+        self.heap.memory.set(at.0, Cell::leaf(ty).shared());
     }
 
     /// Marks a slot as one that is pointed to, so that a merge of its node leaves a reference behind.
     #[inline]
-    pub(crate) fn bind(&mut self, slot: usize) -> Address {
-        self.heap.cells[slot] = self.heap.cells[slot].shared();
-        Address::new(slot)
+    pub(crate) fn bind(&mut self, slot: Address) -> Address {
+        self.heap.memory.set(slot.0, self.heap.memory.get(slot.0).shared());
+        slot
     }
 
     /// Lowers a value to `ty` and expands it. Returns its header.
     #[inline]
-    pub(crate) fn enter(&mut self, at: usize, ty: TypeId) -> Result<usize, Failed> {
-        self.constrain(Address::new(at), ty)?;
-        self.expand(at)
+    pub(crate) fn enter(&mut self, address: Address, ty: TypeId) -> Result<Address, Failed> {
+        match self.heap.memory.lower_at_once(address.0, ty) {
+            Some((at, cell)) if cell.is_node() => Ok(Address(at)),
+            Some(_) => self.expand(address),
+            None => self.constrain_in_full(address, ty).and_then(|()| self.expand(address)),
+        }
     }
 
     /// Returns the header of a value, replacing a leaf by its type's constraint. A leaf of a type without
     /// features stays as it is.
     #[inline]
-    pub(crate) fn expand(&mut self, at: usize) -> Result<usize, Failed> {
-        let (at, cell) = self.resolve(at);
-        if cell.width() > 0 || self.signature.hierarchy.row(cell.ty()).is_empty() {
+    pub(crate) fn expand(&mut self, address: Address) -> Result<Address, Failed> {
+        let (at, cell) = self.resolve(address);
+        if cell.is_node() || self.signature.hierarchy.row(cell.ty()).is_empty() {
             return Ok(at);
         }
-        let node = self.instance(cell.ty())?;
-        self.heap.cells[at] = Cell::reference(at, node);
-        Ok(node)
+        let node =
+            self.heap.memory.instance(&self.signature, cell.ty()).map_err(|failure| self.fail(failure))?;
+        self.heap.memory.set(at.0, Cell::reference(at.0, node));
+        Ok(Address(node))
     }
 
     /// Follows references to a header or a leaf.
     #[inline]
-    pub(crate) fn resolve(&self, at: usize) -> (usize, Cell) {
-        let mut at = self.heap.cells[at].follow(at);
-        loop {
-            let cell = self.heap.cells[at];
-            if !cell.is_reference() {
-                return (at, cell);
-            }
-            at = cell.target(at);
-        }
+    pub(crate) fn resolve(&self, address: Address) -> (Address, Cell) {
+        let (at, cell) = self.heap.memory.resolve(address.0);
+        (Address(at), cell)
     }
 
-    /// The first cell, for native code.
-    pub(crate) fn base(&mut self) -> *mut Cell {
-        self.heap.cells.as_mut_ptr()
-    }
-
-    /// Makes `from` a reference to the header or leaf at `to`.
+    /// The memory, for native code.
     #[inline]
-    fn point(&mut self, from: usize, to: usize) {
-        if self.heap.cells[to].width() == 0 {
-            self.bind(to);
-        }
-        self.heap.cells[from] = Cell::reference(from, to);
+    pub(crate) fn memory(&mut self) -> &mut Memory {
+        &mut self.heap.memory
     }
 
     fn node(&mut self, ty: TypeId, width: usize) -> Result<Address, Failed> {
-        let at = self.allocate(1 + width)?;
-        self.heap.cells[at] = Cell::header(ty, width);
-        self.heap.cells[at + 1..at + 1 + width].fill(Cell::ABSENT);
-        Ok(Address::new(at))
-    }
-
-    /// A fresh copy of the constraint of a type that has features.
-    #[inline]
-    fn instance(&mut self, ty: TypeId) -> Result<usize, Failed> {
-        match self.signature.constraints.get(ty) {
-            Some(constraint) => Ok(self.load(constraint)?.index()),
-            None => Err(self.fail(Failure::Unexpanded(ty))),
-        }
-    }
-
-    #[inline]
-    fn allocate(&mut self, cells: usize) -> Result<usize, Failed> {
-        let at = self.heap.top;
-        // A copy is never larger than what it copies, so half of the heap is kept for it.
-        if at + cells > CAPACITY / 2 - SLACK {
-            self.heap.overflowed = true;
-            return Err(self.fail(Failure::Overflow));
-        }
-        self.heap.top += cells;
-        Ok(at)
+        let at = self.heap.memory.allocate(1 + width).ok_or_else(|| self.fail(Failure::Overflow))?;
+        self.heap.memory.cells[memory::index(at)..][..=width].fill(Cell::ABSENT);
+        self.heap.memory.set(at, Cell::header(ty, width));
+        Ok(Address(at))
     }
 
     #[inline]
     fn fail(&mut self, failure: Failure) -> Failed {
+        self.heap.overflowed |= failure == Failure::Overflow;
         self.heap.failure = failure;
-        self.heap.pending.clear();
         Failed
     }
 }

@@ -4,157 +4,208 @@
 //! leaves are combined at once, and the other pairs of values wait on the list. Depth therefore costs no
 //! stack, and cyclic inputs terminate.
 
+use std::hint::select_unpredictable;
+
 use wide::i32x8;
 
-use super::{Address, Failed, Failure, GLB_CACHE_BITS, Unifier};
-use crate::{Cell, TypeId};
-
-/// A cache entry is two types of 22 bits and a result of 20. Strings never are results.
-const RESULT_BITS: u32 = 20;
-const NO_GLB: u64 = (1 << RESULT_BITS) - 1;
+use super::memory::{CACHE_LINES, CELL, Line, Memory, first_eight, flagged};
+use super::{Address, Failed, Failure, Unifier};
+use crate::{Cell, Signature, TypeId};
 
 impl Unifier<'_> {
     /// Unifies two values. After a failure the heap holds nothing of use.
-    #[inline]
+    #[inline(always)]
     pub fn unify(&mut self, left: Address, right: Address) -> Result<(), Failed> {
-        self.unify_pair(left.index(), right.index())?;
-        self.finish()
+        if self.heap.memory.join_at_once(left.0, right.0) { Ok(()) } else { self.unify_in_full(left, right) }
     }
 
     /// Unifies a value with a type and its constraint.
-    #[inline]
+    #[inline(always)]
     pub fn constrain(&mut self, address: Address, ty: TypeId) -> Result<(), Failed> {
-        self.lower(address.index(), ty)?;
-        self.finish()
-    }
-
-    #[inline]
-    fn finish(&mut self) -> Result<(), Failed> {
-        if self.heap.pending.is_empty() { Ok(()) } else { self.drain() }
+        match self.heap.memory.lower_at_once(address.0, ty) {
+            Some(_) => Ok(()),
+            None => self.constrain_in_full(address, ty),
+        }
     }
 
     #[inline(never)]
-    fn drain(&mut self) -> Result<(), Failed> {
-        while let Some((left, right)) = self.heap.pending.pop() {
-            self.unify_pair(left as usize, right as usize)?;
-        }
-        Ok(())
+    pub(crate) fn unify_in_full(&mut self, left: Address, right: Address) -> Result<(), Failed> {
+        self.heap.memory.unify(&self.signature, left.0, right.0).map_err(|failure| self.fail(failure))
+    }
+
+    #[inline(never)]
+    pub(crate) fn constrain_in_full(&mut self, address: Address, ty: TypeId) -> Result<(), Failed> {
+        let (memory, mut waiting) = (&mut *self.heap.memory, 0);
+        let outcome = memory.lower(&self.signature, address.0, ty, &mut waiting).and_then(|()| {
+            match (waiting, memory.pair(0)) {
+                (0, _) => Ok(()),
+                (_, (constraint, node)) => memory.unify(&self.signature, constraint, node),
+            }
+        });
+        outcome.map_err(|failure| self.fail(failure))
+    }
+}
+
+/// The key and the line for two types.
+#[inline(always)]
+fn locate(left: TypeId, right: TypeId) -> (u64, usize) {
+    let key = u64::from(left.0) | u64::from(right.0) << 32;
+    (key, (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - CACHE_LINES.ilog2())) as usize)
+}
+
+impl Memory {
+    /// The cached results for two types. An empty line has the right ones for the top type twice.
+    #[inline(always)]
+    fn known_glb(&self, left: TypeId, right: TypeId) -> Option<[Cell; 2]> {
+        let (key, line) = locate(left, right);
+        (self.cache[line].key == key).then(|| self.cache[line].results.map(Cell))
     }
 
     #[inline(always)]
-    fn glb(&mut self, at: usize, left: TypeId, right: TypeId) -> Result<TypeId, Failed> {
-        let key = u64::from(left.0) << 22 | u64::from(right.0);
-        let line = (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - GLB_CACHE_BITS)) as usize;
-        let entry = self.heap.glb_cache[line];
-        if entry >> RESULT_BITS == key && entry & NO_GLB != NO_GLB {
-            return Ok(TypeId((entry & NO_GLB) as u32));
-        }
-        self.glb_or_clash(at, [left, right], key, line)
+    fn glb(
+        &mut self,
+        signature: &Signature<'_>,
+        at: u32,
+        left: TypeId,
+        right: TypeId,
+    ) -> Result<[Cell; 2], Failure> {
+        let found = self.known_glb(left, right).or_else(|| self.find_glb(signature, left, right));
+        found.ok_or(Failure::Clash { at: Address(at), types: [left, right] })
     }
 
-    #[inline(never)]
-    fn glb_or_clash(
-        &mut self,
-        at: usize,
-        types: [TypeId; 2],
-        key: u64,
-        line: usize,
-    ) -> Result<TypeId, Failed> {
-        let hierarchy = self.signature.hierarchy;
-        let known_clash = self.heap.glb_cache[line] >> RESULT_BITS == key;
-        let glb = if known_clash { None } else { hierarchy.glb(types[0], types[1]) };
-        if !glb.is_some_and(|ty| hierarchy.is_string(ty)) {
-            self.heap.glb_cache[line] = key << RESULT_BITS | glb.map_or(NO_GLB, |ty| ty.0.into());
+    #[cold]
+    fn find_glb(&mut self, signature: &Signature<'_>, left: TypeId, right: TypeId) -> Option<[Cell; 2]> {
+        let (glb, (key, line)) = (signature.hierarchy.glb(left, right)?, locate(left, right));
+        let results = [left, right].map(|ty| {
+            Cell::header(glb, if signature.hierarchy.says_the_same(ty, glb) { 0 } else { Cell::MAX_WIDTH })
+        });
+        self.cache[line] = Line { key, results: results.map(Cell::bits) };
+        Some(results)
+    }
+
+    /// Does the work of `constrain` if that is just a change of type that the cache knows. Returns the
+    /// value's place and its new cell.
+    #[inline(always)]
+    pub(crate) fn lower_at_once(&mut self, at: u32, ty: TypeId) -> Option<(u32, Cell)> {
+        let (at, cell) = self.resolve(at);
+        let [result, _] = self.known_glb(cell.ty(), ty).filter(|&[result, _]| !cell.lacks(result))?;
+        self.set(at, cell.retyped(result));
+        Some((at, cell.retyped(result)))
+    }
+
+    /// Does the work of `unify` if one value is a leaf that just changes the other's type.
+    #[inline(always)]
+    pub(crate) fn join_at_once(&mut self, left: u32, right: u32) -> bool {
+        let (left, right) = (self.resolve(left), self.resolve(right));
+        let (stays, goes) = select_unpredictable(left.1.is_node(), (left, right), (right, left));
+        if goes.1.is_node() {
+            return false;
         }
-        glb.ok_or_else(|| self.fail(Failure::Clash { at: Address::new(at), types }))
+        let Some([result, _]) =
+            self.known_glb(stays.1.ty(), goes.1.ty()).filter(|&[result, _]| !stays.1.lacks(result))
+        else {
+            return false;
+        };
+        // In this order, the two may be one and the same leaf.
+        self.set(goes.0, Cell::reference(goes.0, stays.0));
+        self.set(stays.0, stays.1.retyped(result).pointed_to());
+        true
     }
 
     /// Gives the value at `at` the type `ty` as well.
     #[inline(always)]
-    fn lower(&mut self, at: usize, ty: TypeId) -> Result<(), Failed> {
+    fn lower(
+        &mut self,
+        signature: &Signature<'_>,
+        at: u32,
+        ty: TypeId,
+        waiting: &mut usize,
+    ) -> Result<(), Failure> {
         let (at, cell) = self.resolve(at);
-        let glb = self.glb(at, cell.ty(), ty)?;
-        if cell.width() == 0 {
-            self.heap.cells[at] = cell.retyped(glb);
-        } else if glb != cell.ty() {
-            let constraint = self.instance(glb)?;
-            self.heap.pending.push((constraint as u32, at as u32));
-        }
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn unify_pair(&mut self, left: usize, right: usize) -> Result<(), Failed> {
-        let (mut stays, mut goes) = (self.resolve(left), self.resolve(right));
-        if stays.0 == goes.0 {
-            return Ok(());
-        }
-        let glb = self.glb(stays.0, stays.1.ty(), goes.1.ty())?;
-        if stays.1.width() == 0 {
-            (stays, goes) = (goes, stays);
-        }
-        if stays.1.width() == 0 {
-            self.heap.cells[stays.0] = Cell::leaf(glb).shared();
-        } else if goes.1.width() > 0 {
-            return self.unify_nodes(stays, goes, glb);
-        } else if glb != stays.1.ty() {
-            let constraint = self.instance(glb)?;
-            self.heap.pending.push((constraint as u32, stays.0 as u32));
-        }
-        self.heap.cells[goes.0] = Cell::reference(goes.0, stays.0);
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn unify_nodes(&mut self, left: (usize, Cell), right: (usize, Cell), glb: TypeId) -> Result<(), Failed> {
-        let (stays, goes) = if glb == left.1.ty() {
-            (left.0, right.0)
-        } else if glb == right.1.ty() {
-            (right.0, left.0)
+        let [result, _] = self.glb(signature, at, cell.ty(), ty)?;
+        if cell.lacks(result) {
+            let constraint = self.instance(signature, result.ty())?;
+            self.push(waiting, constraint, at);
         } else {
-            let constraint = self.instance(glb)?;
-            self.heap.pending.push((constraint as u32, right.0 as u32));
-            (constraint, left.0)
-        };
-        self.merge(stays, goes)
+            self.set(at, cell.retyped(result));
+        }
+        Ok(())
     }
 
-    /// Moves all that the node `goes` says into the node `stays`, whose type is the same or lower.
-    #[inline(always)]
-    fn merge(&mut self, stays: usize, goes: usize) -> Result<(), Failed> {
-        let width = self.heap.cells[goes].width().min(self.heap.cells[stays].width());
-        self.heap.cells[goes] = Cell::reference(goes, stays);
-        let mut first = 1;
+    #[inline(never)]
+    fn unify(&mut self, signature: &Signature<'_>, left: u32, right: u32) -> Result<(), Failure> {
+        let (mut pair, mut waiting) = ((left, right), 0);
         loop {
-            let (kept, given) = (self.eight(stays + first), self.eight(goes + first));
-            let plain = (given & i32x8::splat(Cell::SHARED as i32)).simd_eq(i32x8::ZERO);
-            let idle = given.simd_eq(i32x8::ZERO) | (plain & given.simd_eq(kept));
-            let mut busy = !idle.to_bitmask() & ((1 << (width + 1 - first).min(8)) - 1);
-            while busy != 0 {
-                let slot = first + busy.trailing_zeros() as usize;
-                self.merge_slot(stays + slot, goes + slot)?;
-                busy &= busy - 1;
+            let (left, right) = (self.resolve(pair.0), self.resolve(pair.1));
+            if left.0 != right.0 {
+                let results = self.glb(signature, left.0, left.1.ty(), right.1.ty())?;
+                // What stays is a node if there is one, and if possible one that satisfies the GLB already.
+                let keep_left = left.1.is_node() & !(right.1.is_node() & left.1.lacks(results[0]));
+                let (mut stays, goes) = select_unpredictable(keep_left, (left, right), (right, left));
+                let result = select_unpredictable(keep_left, results[0], results[1]);
+                if stays.1.lacks(result) {
+                    let constraint = self.instance(signature, result.ty())?;
+                    self.push(&mut waiting, constraint, stays.0);
+                    stays = (constraint, self.get(constraint));
+                }
+                self.point(goes.0, stays.0, stays.1.retyped(result));
+                if goes.1.is_node() {
+                    self.merge(
+                        signature,
+                        stays.0,
+                        goes.0,
+                        goes.1.width().min(stays.1.width()) as u32,
+                        &mut waiting,
+                    )?;
+                }
             }
-            first += 8;
-            if first > width {
+            if waiting == 0 {
                 return Ok(());
             }
+            waiting -= 1;
+            pair = self.pair(waiting);
         }
     }
 
+    /// Moves all that the slots of the node `goes` say into those of the node `stays`.
     #[inline(always)]
-    fn merge_slot(&mut self, stays: usize, goes: usize) -> Result<(), Failed> {
-        let given = self.heap.cells[goes];
-        if given.is_plain() {
-            return self.lower(stays, given.ty());
+    fn merge(
+        &mut self,
+        signature: &Signature<'_>,
+        stays: u32,
+        goes: u32,
+        mut slots: u32,
+        waiting: &mut usize,
+    ) -> Result<(), Failure> {
+        let (mut stays, mut goes) = (stays + CELL, goes + CELL);
+        loop {
+            let (kept, given, inside) = (self.eight(stays), self.eight(goes), first_eight(slots));
+            let shared = flagged(given, Cell::SHARED) & inside;
+            self.push_chosen(waiting, stays, goes, shared);
+            let idle = (given.simd_eq(i32x8::ZERO) | given.simd_eq(kept)).to_bitmask();
+            // A plain leaf that has to wait is bound, in case its node goes first.
+            let mut leaves = inside & !shared & !idle | shared & !flagged(kept, Cell::SHARED);
+            while leaves != 0 {
+                let slot = leaves.trailing_zeros() * CELL;
+                let given = self.get(goes + slot);
+                if given.is_plain() {
+                    self.lower(signature, stays + slot, given.ty(), waiting)?;
+                } else {
+                    self.set(stays + slot, self.get(stays + slot).shared());
+                }
+                leaves &= leaves - 1;
+            }
+            if slots <= 8 {
+                return Ok(());
+            }
+            (stays, goes, slots) = (stays + 8 * CELL, goes + 8 * CELL, slots - 8);
         }
-        self.bind(stays);
-        self.heap.pending.push((stays as u32, goes as u32));
-        Ok(())
     }
 
-    #[inline(always)]
-    pub(super) fn eight(&self, at: usize) -> i32x8 {
-        bytemuck::pod_read_unaligned(bytemuck::cast_slice(&self.heap.cells[at..at + 8]))
+    /// A fresh copy of the constraint of a type that has features.
+    #[inline(never)]
+    pub(super) fn instance(&mut self, signature: &Signature<'_>, ty: TypeId) -> Result<u32, Failure> {
+        let constraint = signature.constraints.get(ty).ok_or(Failure::Unexpanded(ty))?;
+        self.load(constraint.0).ok_or(Failure::Overflow)
     }
 }

@@ -21,8 +21,9 @@ use smallvec::SmallVec;
 use crate::parser::Work;
 use crate::profile::{Outcome, Stage};
 use crate::words::{LexicalEdge, WordCache};
-use crate::{Options, Statistics, Status};
+use crate::{Statistics, Status};
 use packing::Cell;
+pub(crate) use packing::Packing;
 
 /// The most unary rules that may be stacked.
 const MAX_UNARY_DEPTH: u32 = 200;
@@ -53,6 +54,8 @@ pub(crate) struct Edge {
 #[derive(Clone, Copy)]
 pub(crate) struct Way {
     pub source: Source,
+    /// Its own category, which its edge's subsumes.
+    pub category: StructureId,
     /// Whether a unary rule has given back what was below it, so that it must not be used again.
     pub repeats: bool,
     next: u32,
@@ -139,7 +142,7 @@ impl Chart {
         words: &WordCache,
         lexical: &[LexicalEdge],
         last: u32,
-        options: &Options,
+        packing: Packing,
     ) -> Result<(), Status> {
         let syntax = &work.grammar.syntax;
         self.reset(syntax, last as usize);
@@ -154,7 +157,7 @@ impl Chart {
                 if self.waiting[start as usize].is_empty() && !order.peek().is_some_and(here) {
                     continue;
                 }
-                self.open_cell(syntax, &partial, [start, end, last], options.packing);
+                self.open_cell(syntax, &partial, [start, end, last], packing);
                 while let Some(at) = order.next_if(here) {
                     let finished =
                         words.item(lexical[at as usize].item).finished.as_ref().expect("a finished item");
@@ -189,7 +192,13 @@ impl Chart {
     }
 
     /// Starts a cell, and works out which places an edge over its span can fill at all.
-    fn open_cell(&mut self, syntax: &Syntax, partial: &[u64], [start, end, last]: [u32; 3], packing: bool) {
+    fn open_cell(
+        &mut self,
+        syntax: &Syntax,
+        partial: &[u64],
+        [start, end, last]: [u32; 3],
+        packing: Packing,
+    ) {
         let whole = start == 0 && end == last;
         self.cell.reset([start, end], self.edges.len() as u32, whole, packing);
         let (usable, words) = (&mut self.cell.usable, syntax.joint_words());

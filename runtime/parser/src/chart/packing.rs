@@ -13,6 +13,15 @@ use super::{Chart, Edge, EdgeId, NONE, Source, Way};
 use crate::Grammar;
 use crate::parser::Work;
 
+/// Which edges one edge may stand in for.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Packing {
+    #[default]
+    Subsumption,
+    Equivalence,
+    Off,
+}
+
 /// The cell that is being filled. Its edges are the last ones of the chart.
 #[derive(Default)]
 pub(super) struct Cell {
@@ -20,7 +29,7 @@ pub(super) struct Cell {
     pub end: u32,
     /// Whether it spans the whole input.
     pub whole: bool,
-    packing: bool,
+    packing: Packing,
     first_edge: u32,
     /// The places that an edge here can fill at all.
     pub usable: Vec<u64>,
@@ -56,7 +65,7 @@ pub(super) struct Known {
 }
 
 impl Cell {
-    pub fn reset(&mut self, [start, end]: [u32; 2], first_edge: u32, whole: bool, packing: bool) {
+    pub fn reset(&mut self, [start, end]: [u32; 2], first_edge: u32, whole: bool, packing: Packing) {
         (self.start, self.end, self.first_edge, self.whole, self.packing) =
             (start, end, first_edge, whole, packing);
         self.states.clear();
@@ -120,7 +129,7 @@ impl Cell {
 
     #[inline]
     pub fn remember(&mut self, fingerprint: u64, rule: u32, category: StructureId, edge: Option<EdgeId>) {
-        if self.packing {
+        if self.packing != Packing::Off {
             self.results.insert_unique(fingerprint, Known { fingerprint, rule, category, edge }, |known| {
                 known.fingerprint
             });
@@ -143,7 +152,7 @@ impl Chart {
         }
         let fits = !self.is_built_on(grammar, source, host);
         if fits {
-            self.add_way(host, source, false);
+            self.add_way(host, source, known.category, false);
         }
         fits
     }
@@ -187,7 +196,7 @@ impl Chart {
         for host in above {
             let hidden = self.cell.states[self.cell.place_of(host)].hidden;
             let loops = self.is_built_on(grammar, source, host);
-            let packs = self.cell.packing && !hidden;
+            let packs = self.cell.packing != Packing::Off && !hidden;
             if !(packs || loops)
                 || !includes(self.cell.markers(host), &self.probe.markers)
                 || !self.subsumes(grammar, self.edge(host).category, category)
@@ -195,13 +204,16 @@ impl Chart {
                 continue;
             }
             if !loops {
-                if repeats {
+                if repeats
+                    || self.cell.packing == Packing::Equivalence
+                        && !self.subsumes(grammar, category, self.edge(host).category)
+                {
                     continue;
                 }
-                self.add_way(host, source, false);
+                self.add_way(host, source, category, false);
                 return Some(host);
             }
-            cover = cover.or(packs.then_some(host));
+            cover = cover.or((packs && self.cell.packing == Packing::Subsumption).then_some(host));
             if self.subsumes(grammar, category, self.edge(host).category) {
                 // As in ACE, a unary rule that changes nothing applies once.
                 let same = |way| {
@@ -214,10 +226,10 @@ impl Chart {
             }
         }
         let edge = self.add_edge(category, depth);
-        self.add_way(edge, source, repeats);
+        self.add_way(edge, source, category, repeats);
         match cover {
             Some(host) => self.absorb(host, edge),
-            None if self.cell.packing => self.take_over(grammar, edge, below),
+            None if self.cell.packing == Packing::Subsumption => self.take_over(grammar, edge, below),
             None => {}
         }
         Some(edge)
@@ -308,9 +320,9 @@ impl Chart {
     }
 
     #[inline]
-    fn add_way(&mut self, edge: EdgeId, source: Source, repeats: bool) {
+    fn add_way(&mut self, edge: EdgeId, source: Source, category: StructureId, repeats: bool) {
         let way = self.ways.len() as u32;
-        self.ways.push(Way { source, repeats, next: NONE });
+        self.ways.push(Way { source, category, repeats, next: NONE });
         let [first, last] = &mut self.edges[edge.index()].ways;
         match std::mem::replace(last, way) {
             NONE => *first = way,

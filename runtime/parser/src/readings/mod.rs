@@ -8,7 +8,7 @@ mod trees;
 pub use model::Model;
 pub use patterns::{Labels, Pattern, Root};
 
-use infimum_machine::{Pool, StructureId};
+use infimum_machine::Pool;
 
 use crate::chart::{Chart, EdgeId, Source, WayId};
 use crate::parser::Work;
@@ -27,6 +27,13 @@ pub(crate) struct Forest<'a> {
     pub chart: &'a Chart,
 }
 
+/// How unpacking ended.
+#[derive(PartialEq)]
+pub(crate) enum Unpacked {
+    Done,
+    GivenUp,
+}
+
 /// Scratch space for unpacking.
 #[derive(Default)]
 pub(crate) struct Unpacker {
@@ -34,14 +41,16 @@ pub(crate) struct Unpacker {
 }
 
 impl Unpacker {
-    /// Adds the readings to the answer, best first.
+    /// Adds the readings to the answer, best first. With `patience`, it gives up if it has built that many trees
+    /// and found no reading.
     pub fn unpack(
         &mut self,
         work: &mut Work<'_>,
         forest: Forest<'_>,
         options: &Options,
+        patience: Option<usize>,
         answer: &mut Answer,
-    ) -> Result<(), Status> {
+    ) -> Result<Unpacked, Status> {
         let grammar = work.grammar;
         let chosen = |(at, root): &(usize, &Root)| {
             options.roots.as_ref().map_or(root.default, |roots| roots.contains(at))
@@ -71,33 +80,35 @@ impl Unpacker {
             }
             search.trees.forget_top(tree);
             answer.statistics.unpacked = search.trees.attempts;
+            if answer.readings == 0 && patience.is_some_and(|patience| search.trees.attempts > patience) {
+                return Ok(Unpacked::GivenUp);
+            }
         }
-        Ok(())
+        Ok(Unpacked::Done)
     }
 }
 
 /// Adds the ways to build a spanning edge that may be readings. A bare entry never is one.
 fn top_ways(work: &mut Work<'_>, forest: Forest<'_>, roots: &[&Root], edge: EdgeId, tops: &mut Vec<WayId>) {
     let (grammar, chart) = (work.grammar, forest.chart);
-    let fits = |root: &&&Root| {
-        let mut unifier = work.heap.start(grammar.chart_signature());
-        let mut load = |pool: &Pool, id: StructureId| unifier.load(pool.get(id)).ok();
-        let both =
-            load(&chart.categories, chart.edge(edge).category).zip(load(&grammar.structures, root.category));
-        both.is_some_and(|(category, root)| unifier.unify(category, root).is_ok())
-    };
-    let roots: Vec<&Root> = roots.iter().filter(fits).copied().collect();
+    let mut fits =
+        |root: &Root, category| root.may_accept(grammar, &mut work.heap, chart.categories.get(category));
+    let general = chart.edge(edge).category;
+    let roots: Vec<&Root> = roots.iter().copied().filter(|root| fits(root, general)).collect();
     if roots.is_empty() {
         return;
     }
     tops.extend(chart.own_ways(edge).filter(|&way| {
-        let ty = match chart.way(way).source {
+        let way = chart.way(way);
+        let ty = match way.source {
             Source::Rule { rule, .. } => Some(grammar.rule(grammar.syntax.rules[rule as usize].rule).ty),
             Source::Lexical(at) => Some(forest.words.item(forest.edges[at as usize].item))
                 .filter(|item| item.derived.is_some())
                 .map(|item| item.ty),
         };
-        ty.is_some_and(|ty| roots.iter().any(|root| grammar.hierarchy.glb(ty, root.ty).is_some()))
+        let mut typed =
+            roots.iter().filter(|root| ty.is_some_and(|ty| grammar.hierarchy.glb(ty, root.ty).is_some()));
+        typed.any(|root| way.category == general || fits(root, way.category))
     }));
     for absorbed in chart.absorbed(edge) {
         top_ways(work, forest, &roots, absorbed, tops);

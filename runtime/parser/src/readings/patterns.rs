@@ -18,6 +18,16 @@ pub struct Pattern {
 }
 
 impl Pattern {
+    /// The parts of the loose description, each with the top feature that it is about.
+    pub fn loose_by_feature(&self) -> impl Iterator<Item = (FeatureId, &[Step])> {
+        let mut depth = 0_isize;
+        let parts = self.loose.split_inclusive(move |step| {
+            depth += isize::from(step.feature().is_some()) - isize::from(*step == Step::POP);
+            depth == 0
+        });
+        parts.filter_map(|part| Some((part[0].feature()?, part.get(1..part.len() - 1)?)))
+    }
+
     /// Whether a sign unifies with it.
     pub fn accepts(&self, grammar: &Grammar, heap: &mut Heap, sign: Structure<'_>) -> bool {
         let mut unifier = heap.start(grammar.signature());
@@ -90,6 +100,26 @@ pub struct Root {
     pub ty: TypeId,
     /// What it says of a category.
     pub category: StructureId,
+}
+
+impl Root {
+    /// Whether a sign with this category may satisfy the root.
+    pub(crate) fn may_accept(&self, grammar: &Grammar, heap: &mut Heap, category: Structure<'_>) -> bool {
+        let mut unifier = heap.start(grammar.chart_signature());
+        let mut unify = || {
+            let (category, root) =
+                (unifier.load(category)?, unifier.load(grammar.structures.get(self.category))?);
+            unifier.unify(category, root)?;
+            for (feature, steps) in self.pattern.loose_by_feature() {
+                let slot = grammar.syntax.record.iter().position(|&kept| kept == feature);
+                if let Some(value) = slot.map_or(Ok(None), |slot| unifier.slot(category, slot))? {
+                    unifier.describe_loosely(value, steps).map_err(|_| Failed)?;
+                }
+            }
+            Ok::<_, Failed>(())
+        };
+        unify().is_ok()
+    }
 }
 
 /// The labels of tree nodes.

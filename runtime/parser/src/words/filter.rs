@@ -5,7 +5,7 @@ use infimum_machine::{Failed, Pool, Structure, StructureId, TypeId};
 use smallvec::SmallVec;
 
 use super::signs::{self, Respelling};
-use super::{Item, ItemId, LexicalEdge, WordCache};
+use super::{Gaps, Item, ItemId, LexicalEdge, WordCache};
 use crate::Status;
 use crate::mapping::{MappingRule, Match};
 use crate::parser::Work;
@@ -41,12 +41,14 @@ impl WordCache {
         tokens: &Tokens,
         words: &[u32],
         all: Vec<LexicalEdge>,
+        gaps: Gaps,
     ) -> Result<Vec<LexicalEdge>, Status> {
         let mut edges = self.meet_dependencies(work, &all);
         edges.retain(|edge| self.item(edge.item).finished.is_some());
         let mut covered = vec![false; tokens.last_vertex as usize];
         edges.iter().for_each(|edge| covered[edge.start as usize..edge.end as usize].fill(true));
-        if let Some(position) = covered.iter().position(|covered| !covered) {
+        if let Some(position) = covered.iter().position(|covered| !covered).filter(|_| gaps == Gaps::Refused)
+        {
             return Err(self.explain_gap(work, tokens, words, &all, position));
         }
         self.apply_filtering_rules(work, tokens, edges)

@@ -102,6 +102,13 @@ pub(crate) struct LexicalEdge {
     pub tokens: SmallVec<[u32; 4]>,
 }
 
+/// Whether the edges must cover the input.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Gaps {
+    Refused,
+    Allowed,
+}
+
 /// All that is known of one distinct token.
 struct Word {
     /// The token's structure without what is incidental.
@@ -159,7 +166,12 @@ impl WordCache {
     }
 
     /// The lexical edges of the input.
-    pub fn analyse(&mut self, work: &mut Work<'_>, tokens: &Tokens) -> Result<Vec<LexicalEdge>, Status> {
+    pub fn analyse(
+        &mut self,
+        work: &mut Work<'_>,
+        tokens: &Tokens,
+        gaps: Gaps,
+    ) -> Result<Vec<LexicalEdge>, Status> {
         let words =
             tokens.list.iter().map(|token| self.word(work, tokens, token)).collect::<Result<Vec<_>, _>>()?;
         let mut edges = Vec::new();
@@ -173,7 +185,7 @@ impl WordCache {
             edges.extend(self.words[word as usize].items.clone().map(ItemId::new).map(edge));
             self.find_longer(work, tokens, &words, at, &mut edges)?;
         }
-        self.filter(work, tokens, &words, edges)
+        self.filter(work, tokens, &words, edges, gaps)
     }
 
     /// The number of a token's word, which is analysed if it is new.
