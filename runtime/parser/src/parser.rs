@@ -6,10 +6,10 @@ use infimum_machine::code::Engine;
 use infimum_machine::code::native::Native;
 use infimum_machine::{Heap, Structure};
 
-use crate::chart::{Chart, Packing};
+use crate::chart::Chart;
 use crate::limits::{self, Budget};
 use crate::profile::{Profile, Stage};
-use crate::readings::{Forest, Unpacked, Unpacker};
+use crate::readings::{Forest, Unpacker};
 use crate::strings::Strings;
 use crate::tokens::Tokens;
 use crate::words::{Gaps, WordCache};
@@ -18,10 +18,6 @@ use crate::{Answer, Grammar, Status};
 /// The analyses of words are forgotten when they pass this size, or their strings this number.
 const WORD_CACHE_BYTES: usize = 24 << 20;
 const MAX_NEW_STRINGS: usize = 1 << 17;
-
-/// Unpacking a tree costs about as much as this many attempts in the chart.
-const ATTEMPTS_PER_TREE: usize = 6;
-const MIN_PATIENCE: usize = 200;
 
 /// What to ask of the parser.
 #[derive(Clone, Debug)]
@@ -167,28 +163,13 @@ impl<'g> Parser<'g> {
         work.note_stage(Stage::Words, &mut clock);
         let edges = edges?;
         answer.statistics.lexical_edges = edges.len();
-        let mut packing = if options.packing { Packing::Subsumption } else { Packing::Off };
-        loop {
-            let built = chart.build(work, words, &edges, tokens.last_vertex, packing);
-            chart.count(&mut answer.statistics);
-            work.note_stage(Stage::Chart, &mut clock);
-            built?;
-            work.budget.hold(chart.bytes());
-            // An edge whose own trees all fail can stand in for a great many that fail only at the root.
-            // Once such a search has cost as much as the chart did, an exacter chart is the quicker way.
-            let patience = (packing == Packing::Subsumption)
-                .then_some(MIN_PATIENCE + answer.statistics.attempts / ATTEMPTS_PER_TREE);
-            let forest = Forest { tokens, words, edges: &edges, chart };
-            let unpacked = unpacker.unpack(work, forest, options, patience, answer);
-            work.note_stage(Stage::Readings, &mut clock);
-            if unpacked? == Unpacked::Done {
-                return Ok(());
-            }
-            work.budget.hold(0);
-            if std::env::var("FB").is_ok() {
-                eprintln!("FALLBACK {input}");
-            }
-            packing = Packing::Equivalence;
-        }
+        let built = chart.build(work, words, &edges, tokens.last_vertex, options.packing);
+        chart.count(&mut answer.statistics);
+        work.note_stage(Stage::Chart, &mut clock);
+        built?;
+        work.budget.hold(chart.bytes());
+        let unpacked = unpacker.unpack(work, Forest { tokens, words, edges: &edges, chart }, options, answer);
+        work.note_stage(Stage::Readings, &mut clock);
+        unpacked
     }
 }

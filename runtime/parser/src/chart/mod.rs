@@ -23,7 +23,6 @@ use crate::profile::{Outcome, Stage};
 use crate::words::{LexicalEdge, WordCache};
 use crate::{Statistics, Status};
 use packing::Cell;
-pub(crate) use packing::Packing;
 
 /// The most unary rules that may be stacked.
 const MAX_UNARY_DEPTH: u32 = 200;
@@ -142,7 +141,7 @@ impl Chart {
         words: &WordCache,
         lexical: &[LexicalEdge],
         last: u32,
-        packing: Packing,
+        packing: bool,
     ) -> Result<(), Status> {
         let syntax = &work.grammar.syntax;
         self.reset(syntax, last as usize);
@@ -192,13 +191,7 @@ impl Chart {
     }
 
     /// Starts a cell, and works out which places an edge over its span can fill at all.
-    fn open_cell(
-        &mut self,
-        syntax: &Syntax,
-        partial: &[u64],
-        [start, end, last]: [u32; 3],
-        packing: Packing,
-    ) {
+    fn open_cell(&mut self, syntax: &Syntax, partial: &[u64], [start, end, last]: [u32; 3], packing: bool) {
         let whole = start == 0 && end == last;
         self.cell.reset([start, end], self.edges.len() as u32, whole, packing);
         let (usable, words) = (&mut self.cell.usable, syntax.joint_words());

@@ -13,15 +13,6 @@ use super::{Chart, Edge, EdgeId, NONE, Source, Way};
 use crate::Grammar;
 use crate::parser::Work;
 
-/// Which edges one edge may stand in for.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub(crate) enum Packing {
-    #[default]
-    Subsumption,
-    Equivalence,
-    Off,
-}
-
 /// The cell that is being filled. Its edges are the last ones of the chart.
 #[derive(Default)]
 pub(super) struct Cell {
@@ -29,7 +20,7 @@ pub(super) struct Cell {
     pub end: u32,
     /// Whether it spans the whole input.
     pub whole: bool,
-    packing: Packing,
+    packing: bool,
     first_edge: u32,
     /// The places that an edge here can fill at all.
     pub usable: Vec<u64>,
@@ -65,7 +56,7 @@ pub(super) struct Known {
 }
 
 impl Cell {
-    pub fn reset(&mut self, [start, end]: [u32; 2], first_edge: u32, whole: bool, packing: Packing) {
+    pub fn reset(&mut self, [start, end]: [u32; 2], first_edge: u32, whole: bool, packing: bool) {
         (self.start, self.end, self.first_edge, self.whole, self.packing) =
             (start, end, first_edge, whole, packing);
         self.states.clear();
@@ -129,7 +120,7 @@ impl Cell {
 
     #[inline]
     pub fn remember(&mut self, fingerprint: u64, rule: u32, category: StructureId, edge: Option<EdgeId>) {
-        if self.packing != Packing::Off {
+        if self.packing {
             self.results.insert_unique(fingerprint, Known { fingerprint, rule, category, edge }, |known| {
                 known.fingerprint
             });
@@ -196,7 +187,7 @@ impl Chart {
         for host in above {
             let hidden = self.cell.states[self.cell.place_of(host)].hidden;
             let loops = self.is_built_on(grammar, source, host);
-            let packs = self.cell.packing != Packing::Off && !hidden;
+            let packs = self.cell.packing && !hidden;
             if !(packs || loops)
                 || !includes(self.cell.markers(host), &self.probe.markers)
                 || !self.subsumes(grammar, self.edge(host).category, category)
@@ -204,16 +195,13 @@ impl Chart {
                 continue;
             }
             if !loops {
-                if repeats
-                    || self.cell.packing == Packing::Equivalence
-                        && !self.subsumes(grammar, category, self.edge(host).category)
-                {
+                if repeats {
                     continue;
                 }
                 self.add_way(host, source, category, false);
                 return Some(host);
             }
-            cover = cover.or((packs && self.cell.packing == Packing::Subsumption).then_some(host));
+            cover = cover.or(packs.then_some(host));
             if self.subsumes(grammar, category, self.edge(host).category) {
                 // As in ACE, a unary rule that changes nothing applies once.
                 let same = |way| {
@@ -229,7 +217,7 @@ impl Chart {
         self.add_way(edge, source, category, repeats);
         match cover {
             Some(host) => self.absorb(host, edge),
-            None if self.cell.packing == Packing::Subsumption => self.take_over(grammar, edge, below),
+            None if self.cell.packing => self.take_over(grammar, edge, below),
             None => {}
         }
         Some(edge)

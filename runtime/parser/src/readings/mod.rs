@@ -27,13 +27,6 @@ pub(crate) struct Forest<'a> {
     pub chart: &'a Chart,
 }
 
-/// How unpacking ended.
-#[derive(PartialEq)]
-pub(crate) enum Unpacked {
-    Done,
-    GivenUp,
-}
-
 /// Scratch space for unpacking.
 #[derive(Default)]
 pub(crate) struct Unpacker {
@@ -41,16 +34,15 @@ pub(crate) struct Unpacker {
 }
 
 impl Unpacker {
-    /// Adds the readings to the answer, best first. With `patience`, it gives up if it has built that many trees
-    /// and found no reading.
+    /// Adds the readings to the answer, best first.
     pub fn unpack(
         &mut self,
         work: &mut Work<'_>,
         forest: Forest<'_>,
         options: &Options,
-        patience: Option<usize>,
+
         answer: &mut Answer,
-    ) -> Result<Unpacked, Status> {
+    ) -> Result<(), Status> {
         let grammar = work.grammar;
         let chosen = |(at, root): &(usize, &Root)| {
             options.roots.as_ref().map_or(root.default, |roots| roots.contains(at))
@@ -80,11 +72,8 @@ impl Unpacker {
             }
             search.trees.forget_top(tree);
             answer.statistics.unpacked = search.trees.attempts;
-            if answer.readings == 0 && patience.is_some_and(|patience| search.trees.attempts > patience) {
-                return Ok(Unpacked::GivenUp);
-            }
         }
-        Ok(Unpacked::Done)
+        Ok(())
     }
 }
 
