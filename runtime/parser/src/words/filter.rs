@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::signs::{self, Respelling};
 use super::{Gaps, Item, ItemId, LexicalEdge, WordCache};
 use crate::Status;
-use crate::mapping::{MappingRule, Match};
+use crate::mapping::{Lattice, MappingRule, Match};
 use crate::parser::Work;
 use crate::tokens::Tokens;
 
@@ -190,6 +190,7 @@ impl WordCache {
             while lattice.may_match(rule) && lattice.next_match(rule, &mut chosen) {
                 work.budget.step("filtering lexical edges", || signs.0.bytes())?;
                 if rule.inputs == 0
+                    || self.is_torn_between_items(work, &lattice, &edges, rule, &chosen)
                     || !(rule.independent
                         || self.unify_together(work, tokens, &edges, rule, &chosen, &mut signs))
                 {
@@ -208,6 +209,31 @@ impl WordCache {
         let kept = lattice.live.iter().map(|&edge| edges[edge as usize].clone()).collect();
         self.lattice = lattice;
         Ok(kept)
+    }
+
+    /// Whether two edges of one entry each fit both of two items that contradict each other. In ACE they
+    /// share the value that the entry leaves open, and it cannot be both things at once.
+    fn is_torn_between_items(
+        &self,
+        work: &mut Work<'_>,
+        lattice: &Lattice,
+        edges: &[LexicalEdge],
+        rule: &MappingRule,
+        chosen: &[u32],
+    ) -> bool {
+        let origin = |item: usize| {
+            let edge = &edges[chosen[item] as usize];
+            (self.chain(edge.item).last().map(std::ptr::from_ref), &edge.tokens)
+        };
+        let fits = |item: usize, other: usize| lattice.is_marked(chosen[item], rule.first_marker + other);
+        let mut agree = |a, b| {
+            let mut unifier = work.heap.start(work.grammar.signature());
+            let items = rule.bind(work.grammar, &mut unifier, [])?;
+            let (a, b) = unifier.slot(items, a)?.zip(unifier.slot(items, b)?).ok_or(Failed)?;
+            unifier.unify(a, b)
+        };
+        let mut pairs = (0..chosen.len()).flat_map(|b| (0..b).map(move |a| (a, b)));
+        pairs.any(|(a, b)| fits(a, b) && fits(b, a) && origin(a) == origin(b) && agree(a, b).is_err())
     }
 
     /// Whether the edges fit a rule whose items share values.
