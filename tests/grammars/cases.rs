@@ -1,8 +1,8 @@
 //! Runs each configuration in `parse` and `check`, and compares what it gives with the `.txt` file beside it.
 //!
 //! In `parse` that file is a transcript: a line with `>` is an input, and the answer follows it. A line with
-//! `@` gives the options for the inputs after it: `mrs`, `labels`, `yy`, `yy-rules`, `best=N`, `words=N` and
-//! `memory=N`. In `check` it is the report.
+//! `@` gives the options for the inputs after it: `mrs`, `labels`, `yy`, `yy-rules`, `best=N` and `words=N`.
+//! In `check` it is the report.
 
 use std::fmt::Write;
 use std::fs;
@@ -66,7 +66,6 @@ fn transcript(grammar: &Grammar, script: &str, packing: bool) -> String {
             ["labels", "yy", "yy-rules"].map(|flag| flags.contains(&flag));
         options.results = number("best=").unwrap_or(options.results);
         options.max_words = number("words=").unwrap_or(options.max_words);
-        options.max_memory = number("memory=").map_or(options.max_memory, |megabytes| megabytes << 20);
         options.packing = packing;
         let found = parser.parse(line[1..].trim(), &options);
         out +=

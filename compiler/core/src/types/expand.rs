@@ -5,10 +5,10 @@
 //! neither hides the next nor comes back in every subtype.
 
 use infimum_machine::{Address, Failed, Failure, Pool, Signature, Step, Structure, TypeId, Unifier};
-use infimum_syntax::{Definition, Diagnostic, Diagnostics, Term};
+use infimum_syntax::{Definition, Diagnostic, Diagnostics, Status, Term};
 
-use super::Types;
 use super::blame::path_of;
+use super::{Types, top_level};
 
 /// A definition is given up after this many failures.
 const MAX_FAULTS: usize = 20;
@@ -178,6 +178,10 @@ impl Types<'_> {
                 self.heap.start(Signature { hierarchy: &self.hierarchy, constraints: &self.constraints });
             match run(&mut unifier, mode, &steps) {
                 (root, Ok(())) => {
+                    let ty = unifier.type_at(root);
+                    if let Some(diagnostic) = self.lowered_top(definition, ty).filter(|_| faults == 1) {
+                        out.push(diagnostic);
+                    }
                     let signature = Signature { hierarchy: &self.hierarchy, constraints: &self.constraints };
                     return Some(Expanded { unifier: self.heap.resume(signature), root, steps });
                 }
@@ -185,6 +189,31 @@ impl Types<'_> {
             }
         }
         None
+    }
+
+    /// A warning if an entry or a rule has become a `ty` only by a feature that its own type lacks.
+    fn lowered_top(&self, definition: &Definition, ty: TypeId) -> Option<Diagnostic> {
+        let (Status::LexEntry | Status::GenericEntry | Status::LexRule | Status::Rule) = definition.status
+        else {
+            return None;
+        };
+        let named = top_level(definition).try_fold(TypeId::TOP, |named, (term, _)| match term {
+            Term::Type(name) => self.hierarchy.glb(named, self.named(name)?),
+            _ => Some(named),
+        });
+        let named = named.filter(|&named| named != ty)?;
+        let (feature, span) = top_level(definition).find_map(|(term, span)| {
+            let Term::Push(name) = term else { return None };
+            Some((
+                self.introduced(name).filter(|&feature| self.hierarchy.slot(named, feature).is_none())?,
+                span,
+            ))
+        })?;
+        let (feature, [named, ty]) =
+            (self.hierarchy.feature_name(feature), [named, ty].map(|ty| self.hierarchy.text(ty)));
+        let message = format!("`{}` has {feature}, which its type `{named}` lacks", definition.spelling);
+        let diagnostic = Diagnostic::warning(message).at(span, format!("this makes it a `{ty}`"));
+        Some(diagnostic.note("ACE keeps the type as it is; name the lower type to get the same from both"))
     }
 
     /// Reports the failure of a step, and changes the steps so that it does not come again.
