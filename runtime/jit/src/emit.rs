@@ -71,10 +71,13 @@ impl<'a> Emitter<'a> {
         self.ins().load(ty, MemFlagsData::new().with_notrap(), base, offset as i32)
     }
 
-    /// Loads an unsigned number of this type, and widens it to a pointer's size.
+    /// Loads an unsigned number of 16 or 32 bits, and widens it to a pointer's size.
     pub fn load_wide(&mut self, ty: Type, base: Value, offset: usize) -> Value {
-        let value = self.load(ty, base, offset);
-        self.ins().uextend(POINTER, value)
+        let flags = MemFlagsData::new().with_notrap();
+        match ty {
+            types::I16 => self.ins().uload16(POINTER, flags, base, offset as i32),
+            _ => self.ins().uload32(flags, base, offset as i32),
+        }
     }
 
     pub fn store(&mut self, value: Value, base: Value, offset: usize) {

@@ -26,13 +26,18 @@ pub fn translate(e: &mut Emitter<'_>, program: &Program, sieve: &Sieve, hierarch
     });
     let vectors: Vec<_> = vectors.collect();
     let header = e.load_wide(types::I32, root, 0);
-    // Each register is a node's address and its width bits.
-    let mut nodes = vec![(root, e.width_bits(header)); program.registers];
-    let value_in = |e: &mut Emitter<'_>, (node, width): (Value, Value), slot: Slot| {
+    // Each register is a node's address, its width bits, and a width that it is sure to have.
+    let mut nodes = vec![(root, e.width_bits(header), 0); program.registers];
+    let value_in = |e: &mut Emitter<'_>, (node, width, least_width): (Value, Value, usize), slot: Slot| {
         let mut place = e.ins().iadd_imm_s(node, offset(slot) as i64);
-        let present =
-            e.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, width, (slot.index() as i64) << Cell::WIDTH_SHIFT);
-        place = e.ins().select(present, place, constraints);
+        if slot.index() >= least_width {
+            let present = e.ins().icmp_imm_u(
+                IntCC::UnsignedGreaterThan,
+                width,
+                (slot.index() as i64) << Cell::WIDTH_SHIFT,
+            );
+            place = e.ins().select(present, place, constraints);
+        }
         let value = e.follow(place);
         (value, e.load_wide(types::I32, value, 0))
     };
@@ -56,6 +61,7 @@ pub fn translate(e: &mut Emitter<'_>, program: &Program, sieve: &Sieve, hierarch
     };
     // A `mark` is often followed by a `propagate` for the same slot, which then need not read it again.
     let mut last = None;
+    let strings_differ = sieve.types[hierarchy.first_string()..].windows(2).any(|pair| pair[0] != pair[1]);
     let mut skips: Vec<(usize, Block)> = Vec::new();
     for (at, &instruction) in program.instructions.iter().enumerate() {
         match instruction {
@@ -63,7 +69,7 @@ pub fn translate(e: &mut Emitter<'_>, program: &Program, sieve: &Sieve, hierarch
                 let known = last.filter(|&(place, _)| place == (from, slot)).map(|(_, found)| found);
                 let (value, header, ty) = known.unwrap_or_else(|| {
                     let (value, header) = value_in(e, nodes[from.index()], slot);
-                    (value, header, folded_type(e, header, hierarchy))
+                    (value, header, folded_type(e, header, hierarchy, strings_differ))
                 });
                 let spans = e.load(POINTER, tables, offset_of!(ReadTables, spans));
                 let span = e.index(spans, ty, size_of::<[u32; 2]>());
@@ -75,11 +81,11 @@ pub fn translate(e: &mut Emitter<'_>, program: &Program, sieve: &Sieve, hierarch
                 let (width, after) = (e.width_bits(header), e.create_block());
                 e.continue_if(width, after);
                 skips.push((at + otherwise.index(), after));
-                nodes[to.index()] = (node, width);
+                nodes[to.index()] = (node, width, 1);
             }
             Instruction::Mark { from, slot, path } => {
                 let (value, header) = value_in(e, nodes[from.index()], slot);
-                let ty = folded_type(e, header, hierarchy);
+                let ty = folded_type(e, header, hierarchy, strings_differ);
                 mark(e, path, ty);
                 last = Some(((from, slot), (value, header, ty)));
             }
@@ -87,7 +93,7 @@ pub fn translate(e: &mut Emitter<'_>, program: &Program, sieve: &Sieve, hierarch
                 let [(list, header), (end, _)] =
                     [0, 1].map(|at| value_in(e, nodes[from.index()], Slot(sieve.list_slots[at])));
                 let width = e.width_bits(header);
-                let (rest, _) = value_in(e, (list, width), Slot(sieve.list_slots[2]));
+                let (rest, _) = value_in(e, (list, width, 0), Slot(sieve.list_slots[2]));
                 let mut ty = e.ins().iconst(POINTER, 0);
                 // What is missing is all at one address, so a missing LAST must not count.
                 let present = e.ins().icmp(IntCC::NotEqual, end, constraints);
@@ -115,11 +121,14 @@ pub fn translate(e: &mut Emitter<'_>, program: &Program, sieve: &Sieve, hierarch
     e.ins().return_(&[]);
 }
 
-/// [`Hierarchy::fold`] of a cell's type.
-fn folded_type(e: &mut Emitter<'_>, cell: Value, hierarchy: &Hierarchy) -> Value {
+/// [`Hierarchy::fold`] of a cell's type. Unless the classes of strings differ, the first stands for all.
+fn folded_type(e: &mut Emitter<'_>, cell: Value, hierarchy: &Hierarchy, strings_differ: bool) -> Value {
     let ty = e.ins().ushr_imm_u(cell, i64::from(Cell::TYPE_SHIFT));
-    let class = e.ins().band_imm_u(ty, Hierarchy::STRING_CLASSES as i64 - 1);
-    let string = e.ins().iadd_imm_s(class, hierarchy.first_string() as i64);
+    let mut string = e.ins().iconst(POINTER, hierarchy.first_string() as i64);
+    if strings_differ {
+        let class = e.ins().band_imm_u(ty, Hierarchy::STRING_CLASSES as i64 - 1);
+        string = e.ins().iadd(class, string);
+    }
     e.ins().umin(ty, string)
 }
 

@@ -1,5 +1,8 @@
 //! Whether one finished structure says no more than another.
 
+use wide::i32x8;
+
+use crate::code::bits;
 use crate::{Cell, Hierarchy, Signature, Structure};
 
 /// Scratch space for subsumption tests.
@@ -66,26 +69,36 @@ impl Subsumption {
             if other_header.width() < header.width() {
                 return false;
             }
-            let slots = general[at + 1..][..header.width()].iter().zip(&cells[other + 1..]);
-            for (slot, (&cell, &other_cell)) in (1..).zip(slots) {
-                if cell.is_plain() {
-                    if cell != other_cell
-                        && cell != Cell::ABSENT
-                        && !hierarchy.subsumes(cell.ty(), cells[other_cell.follow(other + slot)].ty())
-                    {
+            for first in (1..=header.width()).step_by(8) {
+                let (ours, theirs) = (eight(general, at + first), eight(cells, other + first));
+                let inside = (1 << (header.width() + 1 - first).min(8)) - 1;
+                let shared = (ours << Cell::SHARED.leading_zeros()).to_bitmask() & inside;
+                let idle = (ours.simd_eq(i32x8::ZERO) | ours.simd_eq(theirs)).to_bitmask();
+                for slot in bits((inside & !shared & !idle).into()).map(|bit| first + bit) {
+                    let value = cells[cells[other + slot].follow(other + slot)];
+                    if !hierarchy.subsumes(general[at + slot].ty(), value.ty()) {
                         return false;
                     }
-                } else {
-                    let general = cell.follow(at + slot) as u32;
-                    self.pending.push(Pair {
-                        general,
-                        specific: other_cell.follow(other + slot) as u32,
-                        opening,
-                    });
+                }
+                for slot in bits(shared.into()).map(|bit| first + bit) {
+                    let [general, specific] = [(general, at), (cells, other)]
+                        .map(|(cells, node)| cells[node + slot].follow(node + slot) as u32);
+                    self.pending.push(Pair { general, specific, opening });
                 }
             }
         }
         true
+    }
+}
+
+/// The eight cells from `at` on, with zeros beyond the end.
+#[inline(always)]
+fn eight(cells: &[Cell], at: usize) -> i32x8 {
+    match cells.get(at..at + 8) {
+        Some(cells) => bytemuck::pod_read_unaligned(bytemuck::cast_slice(cells)),
+        None => i32x8::from_array(std::array::from_fn(|slot| {
+            cells.get(at + slot).map_or(0, |cell| cell.0 as i32)
+        })),
     }
 }
 

@@ -104,11 +104,7 @@ impl Work<'_> {
         if outcome == Outcome::Failed {
             let record = (stage == Stage::Chart).then_some(grammar.syntax.record.as_slice());
             let place = failing_place(&mut self.heap.resume(grammar.signature()), daughters, record);
-            let place = if std::env::var("DBG").is_ok() {
-                format!("{place} {}", grammar.rule(rule).name)
-            } else {
-                place
-            };
+
             *profile.failures.entry((stage, place)).or_default() += 1;
         }
     }

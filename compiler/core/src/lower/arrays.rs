@@ -35,7 +35,7 @@ pub fn arrays(grammar: &mut Grammar, draft: &Draft, children: &[Vec<u32>]) {
     let reader = Reader { signature, lists: grammar.lists };
     let mut screen = Screen::new(reader, &syntax.record, &patterns, syntax.marker_words());
     let sample = Sample::new(grammar, &mut screen, &shared);
-    let paths = sample.choice.paths(&screen, std::env::var("MP").map_or(MAX_PATHS, |v| v.parse().unwrap()));
+    let paths = sample.choice.paths(&screen, MAX_PATHS);
     let codes = codes::codes(&grammar.hierarchy, children, &sample.rivals(&screen, &paths));
     let read = sieve::read_program(
         "categories",

@@ -12,7 +12,7 @@ use crate::bitset;
 
 /// A path is read for every structure and costs about a hundredth of a failing unification. The sample is
 /// only a rough picture of real input, and a path too few costs more than one too many.
-const LEAST_GAIN: f64 = 0.003;
+const LEAST_GAIN: f64 = 0.0005;
 
 /// One structure against all patterns.
 pub struct Trial {
@@ -70,7 +70,7 @@ impl Choice {
                 .into_iter()
                 .map(|([a, b], count)| (count * if a == b { 2 } else { 1 }, Reverse([a, b])));
             let Some((_, Reverse(best))) =
-                gains.max().filter(|&(gain, _)| gain as f64 / 2.0 * self.clash_weight >= least())
+                gains.max().filter(|&(gain, _)| gain as f64 / 2.0 * self.clash_weight >= LEAST_GAIN)
             else {
                 break;
             };
@@ -108,7 +108,7 @@ impl Choice {
             (0..chosen.len()).map(|path| (gain(&open, path), Reverse(path))).collect();
         let mut count = chosen.iter().filter(|&&chosen| chosen).count();
         while let Some((old, Reverse(path))) =
-            queue.pop().filter(|&(gain, _)| count < limit && f64::from_bits(gain) >= least())
+            queue.pop().filter(|&(gain, _)| count < limit && f64::from_bits(gain) >= LEAST_GAIN)
         {
             match gain(&open, path) {
                 new if new < old => queue.push((new, Reverse(path))),
@@ -119,8 +119,4 @@ impl Choice {
             }
         }
     }
-}
-
-fn least() -> f64 {
-    std::env::var("LG").map_or(LEAST_GAIN, |v| v.parse().unwrap())
 }

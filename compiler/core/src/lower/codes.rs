@@ -39,7 +39,11 @@ pub fn codes(hierarchy: &Hierarchy, children: &[Vec<u32>], rivals: &Rivals) -> V
     });
     by_stake.iter().for_each(|&leaf| colouring.add_cheapest(&above[leaf]));
     // Where it does no harm, neighbours get different bits, for the clashes that the sample did not show.
-    let mut codes: Vec<u16> = (0..hierarchy.folded_count()).map(|class| 1 << (class % 16)).collect();
+    let strings_clash =
+        rivals.iter().any(|(pair, &weight)| weight >= 1.0 && pair.iter().all(|&ty| hierarchy.is_string(ty)));
+    let mut codes: Vec<u16> = (0..hierarchy.folded_count())
+        .map(|class| if strings_clash { 1 << (class % 16) } else { 1 })
+        .collect();
     let mut bit = 1_u16;
     for &leaf in &leaves {
         let harmless =

@@ -4,6 +4,9 @@
 //! come so far: at first the constraint of a type that all of them have, then also what the instructions
 //! up to here have established. A type test or a unification that the known structure implies is left out.
 //! What only the mother has becomes a template, with holes for the values that she shares with daughters.
+//!
+//! The daughters are walked twice. The first walk only joins the values that they share. That is where most
+//! applications fail, and it fills in one daughter's leaves from the other before anything expands them.
 
 use infimum_machine::code::{Daughter, Hole, In, Instruction, Operand, Out, Slot};
 use infimum_machine::{Address, Failed, Node, Structure, TypeId, Unifier};
@@ -26,26 +29,87 @@ pub fn match_daughters(
     rule: Structure<'_>,
     known: &[Address],
 ) -> Result<Matching, Failed> {
-    let hierarchy = unifier.signature.hierarchy;
     let mut uses = vec![0_u8; rule.size()];
     for value in reachable(rule.root()).into_iter().flat_map(Node::children) {
         uses[value.place()] = uses[value.place()].saturating_add(1);
     }
-    let mut code = Matching { instructions: Vec::new(), registers: 0, variables: FxHashMap::default() };
-    for (daughter, (top, &known)) in (0..).zip(rule.root().children().skip(1).zip(known)) {
-        let to = code.register();
-        code.instructions.push(Instruction::Load { to, daughter: Daughter(daughter) });
-        let mut stack = vec![(top, known, In(to.0), 0)];
+    let code = Matching { instructions: Vec::new(), registers: 0, variables: FxHashMap::default() };
+    let mut walker = Walker { unifier, code, uses };
+    let daughters = (0..).zip(rule.root().children().skip(1).zip(known)).map(|(daughter, (top, &known))| {
+        let to = walker.code.register();
+        walker.code.instructions.push(Instruction::Load { to, daughter: Daughter(daughter) });
+        (top, known, In(to.0))
+    });
+    let daughters: Vec<_> = daughters.collect();
+    walker.walk(&daughters, &ways_to_joint_values(rule))?;
+    walker.walk(&daughters, &vec![Visit::Enter; rule.size()])?;
+    Ok(walker.code)
+}
+
+/// What a walk does with a value of the rule.
+#[derive(Clone, Copy, PartialEq)]
+enum Visit {
+    Pass,
+    /// Binds or unifies it, and does not look at it.
+    Touch,
+    Enter,
+}
+
+/// By place, the walk that leads to the topmost values that several daughters share, and no further.
+fn ways_to_joint_values(rule: Structure<'_>) -> Vec<Visit> {
+    let mut owners = vec![0_u8; rule.size()];
+    let values: Vec<Vec<Node<'_>>> = rule.root().children().skip(1).map(reachable).collect();
+    values.iter().flatten().for_each(|value| owners[value.place()] += 1);
+    let mut visits: Vec<Visit> =
+        owners.iter().map(|&owners| if owners > 1 { Visit::Touch } else { Visit::Pass }).collect();
+    let mut changed = true;
+    while std::mem::take(&mut changed) {
+        for node in values.iter().flatten().rev() {
+            if visits[node.place()] == Visit::Pass
+                && node.children().any(|value| visits[value.place()] != Visit::Pass)
+            {
+                (visits[node.place()], changed) = (Visit::Enter, true);
+            }
+        }
+    }
+    visits
+}
+
+struct Walker<'u, 'h> {
+    unifier: &'u mut Unifier<'h>,
+    code: Matching,
+    /// By place, the number of slots that lead to a value.
+    uses: Vec<u8>,
+}
+
+impl Walker<'_, '_> {
+    /// Each daughter is its top node in the rule, what is known of it, and its register.
+    fn walk(&mut self, daughters: &[(Node<'_>, Address, In)], visits: &[Visit]) -> Result<(), Failed> {
+        let Self { unifier, code, uses } = self;
+        let (hierarchy, mut entered) = (unifier.signature.hierarchy, vec![false; visits.len()]);
+        let mut stack: Vec<_> =
+            daughters.iter().rev().map(|&(top, known, from)| (top, known, from, 0)).collect();
         while let Some((node, known, from, next)) = stack.pop() {
             let Some(value) = node.child(next) else { continue };
             stack.push((node, known, from, next + 1));
-            let (slot, ty) = (Slot(next as u8), value.ty());
+            let (slot, ty, visit) = (Slot(next as u8), value.ty(), visits[value.place()]);
+            if visit == Visit::Pass {
+                continue;
+            }
             let known = unifier.slot(known, next)?.ok_or(Failed)?;
-            if let Some(&(variable, first)) = code.variables.get(&value.place()) {
-                if unifier.identity(first) != unifier.identity(known) {
+            match code.variables.get(&value.place()) {
+                Some(&(variable, first)) if unifier.identity(first) != unifier.identity(known) => {
                     unifier.unify(first, known)?;
                     code.instructions.push(Instruction::UnifyVar { variable, from, slot });
                 }
+                None if uses[value.place()] > 1 => {
+                    let to = code.register();
+                    code.instructions.push(Instruction::Bind { to, from, slot });
+                    code.variables.insert(value.place(), (In(to.0), known));
+                }
+                _ => {}
+            }
+            if visit == Visit::Touch || std::mem::replace(&mut entered[value.place()], true) {
                 continue;
             }
             let is_new = !hierarchy.subsumes(ty, unifier.type_at(known));
@@ -61,14 +125,9 @@ pub fn match_daughters(
             } else if is_new {
                 code.instructions.push(Instruction::AddNew { from, slot, ty });
             }
-            if uses[value.place()] > 1 {
-                let to = code.register();
-                code.instructions.push(Instruction::Bind { to, from, slot });
-                code.variables.insert(value.place(), (In(to.0), known));
-            }
         }
+        Ok(())
     }
-    Ok(code)
 }
 
 impl Matching {
