@@ -2,7 +2,7 @@
 
 use infimum_mrs::Mrs;
 
-use crate::Derivation;
+use crate::{Derivation, Lattices};
 
 /// The outcome for one input.
 #[derive(Clone, Debug)]
@@ -16,11 +16,14 @@ pub struct Answer {
     pub results: Vec<Reading>,
     /// How much work it was.
     pub statistics: Statistics,
+    /// The tokens, if [`Options::lattices`](crate::Options::lattices) asked for them.
+    pub lattices: Lattices,
 }
 
 impl From<Status> for Answer {
     fn from(status: Status) -> Self {
-        Self { status, readings: 0, results: Vec::new(), statistics: Statistics::default() }
+        let (results, statistics, lattices) = Default::default();
+        Self { status, readings: 0, results, statistics, lattices }
     }
 }
 
@@ -66,6 +69,18 @@ pub enum Limit {
     Runaway,
 }
 
+impl Limit {
+    /// The name in JSON output, which is that of the option that sets it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Timeout => "timeout",
+            Self::Memory => "max-memory",
+            Self::Words => "max-words",
+            Self::Runaway => "runaway",
+        }
+    }
+}
+
 impl Status {
     /// The name in JSON output.
     pub fn name(&self) -> &'static str {
@@ -109,6 +124,16 @@ pub struct Reading {
     pub mrs: Mrs,
     /// The first root that it satisfies.
     pub root: String,
+    /// Its share of the weight of all readings, if [`Options::probabilities`](crate::Options::probabilities)
+    /// asked for it. Unless all were unpacked, trees in the forest that are no readings take a share too.
+    pub probability: Option<f64>,
+}
+
+impl Reading {
+    /// About how much memory it takes, together with the text that it will be printed as.
+    pub(crate) fn bytes(&self) -> usize {
+        self.derivation.bytes() + 600 * self.mrs.predications.len() + 400 * self.mrs.variables.len()
+    }
 }
 
 /// Counts of the work for one input.
@@ -127,4 +152,6 @@ pub struct Statistics {
     pub failures: usize,
     /// Rule applications while unpacking.
     pub unpacked: usize,
+    /// The size of the chart, if it was finished.
+    pub chart_bytes: Option<usize>,
 }

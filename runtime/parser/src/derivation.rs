@@ -47,6 +47,18 @@ pub struct Leaf {
     pub structure: Option<String>,
 }
 
+/// The nodes of a derivation whose names are written with their types, as `name@type`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Typed {
+    /// None of them.
+    Nothing,
+    /// Lexical entries.
+    Entries,
+    /// Entries and rules.
+    All,
+}
+
 impl Derivation {
     /// The daughters; none for an entry.
     pub fn daughters(&self) -> &[Self] {
@@ -64,13 +76,31 @@ impl Derivation {
 
     /// The tree in the Unified Derivation Format.
     pub fn udf(&self) -> String {
+        self.udx(Typed::Nothing)
+    }
+
+    /// The tree in the extended format, with the types of some nodes.
+    pub fn udx(&self, typed: Typed) -> String {
         let mut out = String::with_capacity(256 * (self.end - self.start));
-        self.write(&mut out);
+        self.write(&mut out, typed);
         out
     }
 
-    fn write(&self, out: &mut String) {
+    /// About how much memory it takes, together with the text that it will be printed as.
+    pub(crate) fn bytes(&self) -> usize {
+        let leaf = |leaf: &Leaf| 128 + 4 * (leaf.form.len() + leaf.structure.as_ref().map_or(0, String::len));
+        384 + match &self.below {
+            Yield::Daughters(daughters) => daughters.iter().map(Self::bytes).sum::<usize>(),
+            Yield::Tokens(tokens) => tokens.iter().map(leaf).sum(),
+        }
+    }
+
+    fn write(&self, out: &mut String, typed: Typed) {
         let Self { id, name, score, start, end, .. } = self;
+        let name = match (typed, &self.below) {
+            (Typed::All, _) | (Typed::Entries, Yield::Tokens(_)) => &format!("{name}@{}", self.type_name),
+            _ => name,
+        };
         // Formatting a float is slow, and most grammars have no model.
         let _ = match *score == 0.0 {
             true => write!(out, "({id} {name} 0.000000 {start} {end}"),
@@ -78,7 +108,7 @@ impl Derivation {
         };
         for daughter in self.daughters() {
             out.push(' ');
-            daughter.write(out);
+            daughter.write(out, typed);
         }
         if let (Yield::Tokens(tokens), Some(form)) = (&self.below, self.form()) {
             out.push_str(" (");

@@ -15,6 +15,7 @@ mod answer;
 pub mod chart;
 mod derivation;
 mod grammar;
+mod lattices;
 mod limits;
 pub mod mapping;
 mod parser;
@@ -26,6 +27,8 @@ pub mod tokens;
 pub mod words;
 
 pub use answer::{Answer, Limit, Reading, Statistics, Status};
-pub use derivation::{Derivation, Leaf, Yield};
+pub use derivation::{Derivation, Leaf, Typed, Yield};
 pub use grammar::{FeaturePath, Grammar, Lists, Rule, RuleId};
+pub use infimum_text::Token;
+pub use lattices::Lattices;
 pub use parser::{Options, Parser};

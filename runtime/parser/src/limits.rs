@@ -12,7 +12,7 @@ const STEPS_BETWEEN_CHECKS: u32 = 64;
 pub(crate) struct Budget {
     timeout: Option<(Instant, Duration)>,
     max_bytes: usize,
-    /// The memory of the stages that are finished.
+    /// The memory of finished stages, new words and results.
     held: usize,
     steps: u32,
 }
@@ -20,12 +20,18 @@ pub(crate) struct Budget {
 impl Budget {
     pub fn new(options: &Options) -> Self {
         let timeout = options.timeout.map(|timeout| (Instant::now(), timeout));
-        Self { timeout, max_bytes: options.max_memory, held: 0, steps: 0 }
+        Self { timeout, max_bytes: options.max_memory.min(options.max_chart_memory), held: 0, steps: 0 }
     }
 
-    /// Says how much memory the finished stages hold from here on.
+    /// Counts the memory of the finished chart from here on.
+    pub fn start_unpacking(&mut self, chart_bytes: usize, options: &Options) {
+        self.hold(chart_bytes);
+        self.max_bytes = options.max_memory;
+    }
+
+    /// Counts memory that stays in use until the input is done.
     pub fn hold(&mut self, bytes: usize) {
-        self.held = bytes;
+        self.held += bytes;
     }
 
     /// Counts a step of a stage that now uses `bytes`.

@@ -29,6 +29,10 @@ pub struct Options {
     pub count: bool,
     /// Whether to give the nodes of derivations their labels.
     pub labels: bool,
+    /// Whether to return the tokens.
+    pub lattices: bool,
+    /// Whether to give readings their probabilities.
+    pub probabilities: bool,
     /// Whether the input is a YY lattice.
     pub yy: bool,
     /// Whether a YY token is a stem with the names of its affixing rules.
@@ -41,6 +45,8 @@ pub struct Options {
     pub timeout: Option<Duration>,
     /// The bytes for one input's chart and readings.
     pub max_memory: usize,
+    /// The part of those bytes that may be used before unpacking starts.
+    pub max_chart_memory: usize,
     /// The most tokens in one input.
     pub max_words: usize,
 }
@@ -51,12 +57,15 @@ impl Default for Options {
             results: usize::MAX,
             count: false,
             labels: false,
+            lattices: false,
+            probabilities: false,
             yy: false,
             yy_rules: false,
             packing: true,
             roots: None,
             timeout: None,
             max_memory: 4096 << 20,
+            max_chart_memory: usize::MAX,
             max_words: 300,
         }
     }
@@ -155,6 +164,9 @@ impl<'g> Parser<'g> {
         let read = tokens.read(work, input, options);
         work.note_stage(Stage::Tokens, &mut clock);
         read?;
+        if options.lattices {
+            answer.lattices.record(work, tokens);
+        }
         answer.statistics.tokens = tokens.list.len();
         if tokens.list.is_empty() {
             return Ok(());
@@ -167,7 +179,7 @@ impl<'g> Parser<'g> {
         chart.count(&mut answer.statistics);
         work.note_stage(Stage::Chart, &mut clock);
         built?;
-        work.budget.hold(chart.bytes());
+        work.budget.start_unpacking(*answer.statistics.chart_bytes.insert(chart.bytes()), options);
         let unpacked = unpacker.unpack(work, Forest { tokens, words, edges: &edges, chart }, options, answer);
         work.note_stage(Stage::Readings, &mut clock);
         unpacked

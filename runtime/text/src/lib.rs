@@ -20,4 +20,4 @@ pub use regex::{Regex, RegexError};
 pub use repp::{Action, Piece, Repp, ReppFileId, ReppGroupId, ReppPlace, ReppRule};
 pub use tagger::{ModelError, Tagger, TaggerBuilder};
 pub use token::Token;
-pub use yy::read_yy;
+pub use yy::{read_yy, write_yy};

@@ -1,4 +1,4 @@
-//! Reads a token lattice in YY format.
+//! Reads and writes a token lattice in YY format.
 //!
 //! A line is a sequence of `(id, start, end, <from:to>, path, "form" "surface", ipos, "rule", "TAG" 0.5)`.
 //! The character span, the surface string and the tags are optional; paths, rules and tags may repeat.
@@ -23,6 +23,23 @@ pub fn read_yy(line: &str) -> Result<Vec<Token>, TextError> {
     }
     renumber_vertices(&mut tokens).map_err(|(token, problem)| reader.error_at(offsets[token], problem))?;
     Ok(tokens)
+}
+
+/// Writes tokens as one line of YY input.
+pub fn write_yy(tokens: &[Token]) -> String {
+    let quoted = |text: &str| format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""));
+    let write = |token: &Token| {
+        let Token { id, start, end, from, to, form, rules, tags } = token;
+        let rules = match rules.is_empty() {
+            true => quoted("null"),
+            false => rules.iter().map(|rule| quoted(rule)).collect::<Vec<_>>().join(" "),
+        };
+        let comma = if tags.is_empty() { "" } else { "," };
+        let tags: String =
+            tags.iter().map(|(tag, probability)| format!(" {} {probability}", quoted(tag))).collect();
+        format!("({id}, {start}, {end}, <{from}:{to}>, 1, {}, 0, {rules}{comma}{tags})", quoted(form))
+    };
+    tokens.iter().map(write).collect::<Vec<_>>().join(" ")
 }
 
 struct Reader<'a> {

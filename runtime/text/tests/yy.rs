@@ -48,3 +48,9 @@ fn mistakes_name_their_column() {
         assert_eq!(error.to_string(), format!("YY input, column {expected}"));
     }
 }
+
+#[test]
+fn what_is_written_reads_back_the_same() {
+    let line = r#"(7, 0, 1, <0:4>, 1, "a\"\\", 0, "null") (8, 1, 2, <5:9>, 1, "dog", 0, "plural" "stop", "NN" 0.9000 "VB" 0.1000)"#;
+    assert_eq!(infimum_text::write_yy(&infimum_text::read_yy(line).unwrap()), line);
+}

@@ -54,7 +54,9 @@ impl Unpacker {
             top_ways(work, forest, &roots, edge, &mut tops);
         }
         self.signs.clear();
+        let weighed = options.probabilities.then(|| tops.clone());
         let mut search = Search::new(work, Trees::new(forest, &mut self.signs), tops);
+        let weight = weighed.map(|tops| search.log_weight_of_tops(work, &tops)).transpose()?;
         while (options.count || answer.readings < options.results.max(1))
             && let Some(tree) = search.next_top(work)?
         {
@@ -67,11 +69,23 @@ impl Unpacker {
                 if answer.results.len() < options.results {
                     let mrs = semantics::mrs(work, sign)?;
                     let derivation = search.trees.derivation(work, tree, options.labels);
-                    answer.results.push(Reading { derivation, mrs, root: root.name.clone() });
+                    let probability = weight.map(|weight| (derivation.score - weight).exp().min(1.0));
+                    answer.results.push(Reading { derivation, mrs, root: root.name.clone(), probability });
+                    work.budget.hold(answer.results.last().map_or(0, Reading::bytes));
+                    work.budget.check("unpacking readings", search.trees.bytes())?;
                 }
             }
             search.trees.forget_top(tree);
             answer.statistics.unpacked = search.trees.attempts;
+        }
+        if options.probabilities
+            && (answer.readings < options.results || options.count && answer.readings == options.results)
+        {
+            let scores = answer.results.iter().map(|reading| reading.derivation.score);
+            let weight = scores.fold(f64::NEG_INFINITY, search::add_logarithms);
+            for reading in &mut answer.results {
+                reading.probability = Some((reading.derivation.score - weight).exp());
+            }
         }
         Ok(())
     }

@@ -21,6 +21,12 @@ use crate::{Grammar, Status};
 
 const TOP: usize = 0;
 
+/// The logarithm of a sum, from those of its terms.
+pub(super) fn add_logarithms(first: f64, second: f64) -> f64 {
+    let (low, high) = (first.min(second), first.max(second));
+    if low == f64::NEG_INFINITY { high } else { high + (low - high).exp().ln_1p() }
+}
+
 struct Group {
     label: Label,
     ways: Vec<WayId>,
@@ -110,6 +116,37 @@ impl<'a, 'g> Search<'a, 'g> {
             self.streams[TOP].heap = self.first_candidates(work, &tops, context)?.into();
         }
         Ok(self.advance(work, TOP)?.map(|(tree, _)| tree))
+    }
+
+    /// The logarithm of the summed exponentials of the scores of all trees over these ways, whether or not
+    /// they unify.
+    pub fn log_weight_of_tops(&mut self, work: &mut Work<'_>, tops: &[WayId]) -> Result<f64, Status> {
+        let context = self.grammar.model.as_ref().map_or(NO_CONTEXT, Model::top_context);
+        self.log_weight(work, tops, context, &mut FxHashMap::default())
+    }
+
+    fn log_weight(
+        &mut self,
+        work: &mut Work<'_>,
+        ways: &[WayId],
+        context: Context,
+        known: &mut FxHashMap<(u32, Context), f64>,
+    ) -> Result<f64, Status> {
+        let mut sum = f64::NEG_INFINITY;
+        for candidate in self.first_candidates(work, ways, context)? {
+            let mut product = candidate.local;
+            for &(group, _) in &candidate.daughters {
+                let key = (group, candidate.context);
+                if !known.contains_key(&key) {
+                    let ways = self.groups[group as usize].ways.clone();
+                    let weight = self.log_weight(work, &ways, candidate.context, known)?;
+                    known.insert(key, weight);
+                }
+                product += known[&key];
+            }
+            sum = add_logarithms(sum, product);
+        }
+        Ok(sum)
     }
 
     fn bytes(&self) -> usize {

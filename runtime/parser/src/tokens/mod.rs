@@ -72,6 +72,8 @@ pub(crate) struct Token {
 #[derive(Default)]
 pub(crate) struct Tokens {
     pub list: Vec<Token>,
+    /// The tokens before token mapping, if lattices are asked for.
+    pub initial: Vec<infimum_text::Token>,
     pub last_vertex: u32,
     pub structures: Pool,
     rewriter: Rewriter,
@@ -100,6 +102,9 @@ impl Tokens {
         }
         if let Some(tagger) = grammar.tokenizer.tagger.as_ref().filter(|_| !options.yy) {
             tagger.tag(&mut initial);
+        }
+        if options.lattices {
+            self.initial.clone_from(&initial);
         }
         for token in initial {
             let rules =

@@ -91,6 +91,25 @@ impl Lexicon {
         });
     }
 
+    /// Keeps lookup from finding the entries whose names are `unwanted`.
+    pub fn disable(&mut self, unwanted: impl Fn(&str) -> bool) {
+        let (names, entries) = (&self.names, &mut self.entries);
+        let is_wanted = |entry: &Entry| !unwanted(names.text(entry.name as usize));
+        self.generics.retain(|generic| is_wanted(&entries[generic.entry.index()]));
+        let skip = |entries: &[Entry], mut link: u32| {
+            while link > 0 && !is_wanted(&entries[link as usize - 1]) {
+                link = entries[link as usize - 1].next;
+            }
+            link
+        };
+        self.chains.edit(|chains| chains.iter_mut().for_each(|[first, _]| *first = skip(entries, *first)));
+        entries.edit(|entries| {
+            for at in 0..entries.len() {
+                entries[at].next = skip(entries, entries[at].next);
+            }
+        });
+    }
+
     /// All entries, in order of definition.
     pub fn entries(&self) -> impl ExactSizeIterator<Item = EntryId> + use<> {
         (0..self.entries.len()).map(EntryId::new)

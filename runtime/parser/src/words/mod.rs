@@ -208,14 +208,11 @@ impl WordCache {
         let structure = structure.map(|structure| self.structures.add(structure));
         let spellings = match &key.rules {
             Some(rules) => given_spellings(&key.form, rules),
-            None => grammar.words.morphology.analyse(&key.form).map_err(|rule| {
-                let (rule, form) = (&grammar.rule(rule).name, &token.form);
-                Status::runaway(format!(
-                    "runaway: undoing the affix rule `{rule}` gives `{form}` no end of stems"
-                ))
-            })?,
+            None => grammar.words.morphology.analyse(work, &key.form)?,
         };
-        self.other_bytes += 256 + size_of_val(spellings.as_slice()) + 16 * spellings.len();
+        let bytes = 256 + size_of_val(spellings.as_slice()) + (16 + key.form.len()) * spellings.len();
+        self.other_bytes += bytes;
+        work.budget.hold(bytes);
         let number = self.words.len() as u32;
         let given = key.rules.is_some();
         self.words.push(Word { token: structure, given, spellings, items: 0..0, longer: Vec::new() });

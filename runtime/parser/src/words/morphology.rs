@@ -7,7 +7,8 @@ use infimum_machine::{Names, Table};
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-use crate::RuleId;
+use crate::parser::Work;
+use crate::{RuleId, Status};
 
 /// The most spellings that one form may be traced back to.
 const MAX_SPELLINGS: usize = 20_000;
@@ -111,13 +112,14 @@ impl Morphology {
         regular.or_else(|| affix.pairs.is_empty().then(|| stem.to_owned()))
     }
 
-    /// All spellings within the chain limit, and one step beyond it. The error names a rule that makes too many.
-    pub(crate) fn analyse(&self, form: &str) -> Result<Vec<Spelling>, RuleId> {
+    /// All spellings within the chain limit, and one step beyond it.
+    pub(crate) fn analyse(&self, work: &mut Work<'_>, form: &str) -> Result<Vec<Spelling>, Status> {
         let mut known = Names::default();
         known.intern(form);
         let mut spellings = vec![Spelling { text: form.to_owned(), distance: 0, arcs: SmallVec::new() }];
         let mut next = 0;
         while let Some(later) = spellings.get(next).filter(|later| later.distance < self.chain_limit) {
+            work.budget.step("undoing affixes", || 2 * spellings.len() * form.len())?;
             let irregular = self.irregulars.lines(&self.irregulars.by_form, &later.text);
             let mut stems: Vec<_> = irregular.map(|(rule, stem)| (rule, stem.to_owned())).collect();
             for affix in &self.affixes {
@@ -132,7 +134,10 @@ impl Morphology {
             for (rule, text) in stems {
                 let at = known.intern(&text);
                 if at == MAX_SPELLINGS {
-                    return Err(rule);
+                    let rule = &work.grammar.rule(rule).name;
+                    return Err(Status::runaway(format!(
+                        "runaway: undoing the affix rule `{rule}` gives `{form}` no end of stems"
+                    )));
                 } else if at == spellings.len() {
                     spellings.push(Spelling { text, distance, arcs: SmallVec::new() });
                 }

@@ -1,0 +1,51 @@
+//! The tokens of an input as [incr tsdb()] records them: before and after token mapping.
+
+use infimum_machine::Node;
+use infimum_text::Token;
+
+use crate::FeaturePath;
+use crate::parser::Work;
+use crate::tokens::Tokens;
+
+/// The tokens of one input. There are none unless token mapping was finished.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Lattices {
+    /// From the tokeniser and the tagger, or from YY input.
+    pub initial: Vec<Token>,
+    /// After token mapping.
+    pub internal: Vec<Token>,
+}
+
+impl Lattices {
+    /// Copies the tokens, once they are ready for lookup.
+    pub(crate) fn record(&mut self, work: &Work<'_>, tokens: &Tokens) {
+        let grammar = work.grammar;
+        self.initial.clone_from(&tokens.initial);
+        let Some(layout) = &grammar.tokenizer.layout else { return self.internal.clone_from(&self.initial) };
+        let first_id = self.initial.iter().map(|token| token.id).max().unwrap_or(0).saturating_add(1);
+        let text = |node: Node<'_>| work.strings.string(node.ty());
+        for (token, number) in tokens.list.iter().zip(0..) {
+            let at = |path: &Option<FeaturePath>| {
+                let root = tokens.structures.get(token.structure?).root();
+                path.as_ref()?.iter().try_fold(root, |node, &feature| node.get(grammar.signature(), feature))
+            };
+            let position = |path| at(path).and_then(|node| text(node)?.parse().ok()).unwrap_or(-1);
+            let strings = |path| {
+                std::iter::successors(at(path), |list| list.get(grammar.signature(), grammar.lists.rest))
+                    .map_while(|list| text(list.get(grammar.signature(), grammar.lists.first)?))
+                    .map(str::to_owned)
+            };
+            self.internal.push(Token {
+                id: first_id.saturating_add(number),
+                start: token.start,
+                end: token.end,
+                from: position(&layout.from),
+                to: position(&layout.to),
+                form: token.form.clone(),
+                rules: token.rules.iter().flatten().map(|&rule| grammar.rule(rule).name.clone()).collect(),
+                tags: strings(&layout.tags).zip(strings(&layout.probabilities)).collect(),
+            });
+        }
+    }
+}
