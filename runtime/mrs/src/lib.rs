@@ -1,7 +1,16 @@
 //! Minimal Recursion Semantics (Copestake, Flickinger, Pollard and Sag, 2005) as users see it: the data
 //! model and its formats. It knows nothing of grammars or feature structures.
 
+pub mod dmrs;
+mod fingerprint;
+pub mod json;
+mod read;
 pub mod simple;
+
+pub use read::ReadError;
+
+/// The role of the variable that a predication introduces.
+const INTRINSIC_ROLE: &str = "ARG0";
 
 /// The meaning of one reading.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -40,6 +49,11 @@ impl Variable {
     pub fn name(&self) -> String {
         format!("{}{}", self.sort, self.number)
     }
+
+    /// The properties with names in upper case and values in lower case, as other tools compare them.
+    pub fn normal_properties(&self) -> Vec<(String, String)> {
+        self.properties.iter().map(|(name, value)| (name.to_uppercase(), value.to_lowercase())).collect()
+    }
 }
 
 /// A predicate or a constant.
@@ -64,6 +78,25 @@ pub struct Predication {
     pub arguments: Vec<(String, Value)>,
 }
 
+impl Predication {
+    /// The predicate in lower case and without `_rel`, which is how other tools compare predicates.
+    pub fn normal_predicate(&self) -> String {
+        let mut text = self.predicate.text.to_lowercase();
+        text.truncate(text.strip_suffix("_rel").unwrap_or(&text).len());
+        text
+    }
+
+    /// The value of a role, whose name may be in any case.
+    pub fn argument(&self, role: &str) -> Option<&Value> {
+        self.arguments.iter().find(|(name, _)| name.eq_ignore_ascii_case(role)).map(|(_, value)| value)
+    }
+
+    /// The variable in ARG0.
+    pub fn intrinsic_variable(&self) -> Option<VariableId> {
+        self.argument(INTRINSIC_ROLE)?.variable()
+    }
+}
+
 /// The value of a role.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Value {
@@ -71,6 +104,16 @@ pub enum Value {
     Variable(VariableId),
     /// A constant.
     Constant(Symbol),
+}
+
+impl Value {
+    /// The variable, if it is one.
+    pub fn variable(&self) -> Option<VariableId> {
+        match self {
+            Self::Variable(variable) => Some(*variable),
+            Self::Constant(_) => None,
+        }
+    }
 }
 
 /// A relation between two variables, such as `h0 qeq h1`.

@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+pub use crate::read::read;
 use crate::{Constraint, Mrs, Predication, Symbol, Value, VariableId};
 
 /// The MRS on one line.
@@ -12,6 +13,11 @@ pub fn line(mrs: &Mrs) -> String {
 /// The MRS with a line for each part and each predication.
 pub fn indented(mrs: &Mrs) -> String {
     write(mrs, "\n  ", "\n          ")
+}
+
+/// The MRS with a line for each part and each predication, indented as by ACE's `-f`.
+pub fn broken(mrs: &Mrs) -> String {
+    write(mrs, "\n", "\n ")
 }
 
 /// Appends the text in quotes, with quotes and backslashes escaped.
