@@ -2,45 +2,91 @@
 
 use std::fmt::Write;
 
-use infimum_mrs::simple;
+use infimum_mrs::dmrs::Dmrs;
+use infimum_mrs::{json, simple};
+pub use infimum_text::write_yy as yy;
 use serde::Serialize;
 
 use crate::{Answer, Derivation, Status};
 
+/// What to show of each reading beyond its derivation and its SimpleMRS.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Extras {
+    /// In JSON, the MRS as an object.
+    pub mrs_json: bool,
+    /// The DMRS.
+    pub dmrs: bool,
+}
+
 #[derive(Serialize)]
-struct Line<'a> {
+struct Line<'a, R> {
     id: u64,
     input: &'a str,
     status: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
     message: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    limit: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    word: Option<&'a str>,
     readings: usize,
-    results: Vec<JsonResult<'a>>,
+    results: Vec<R>,
 }
 
 #[derive(Serialize)]
-struct JsonResult<'a> {
+struct JsonResult<'a, M, D> {
     derivation: String,
     mrs: String,
     score: f64,
     root: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    mrs_json: Option<M>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    dmrs: Option<D>,
 }
 
 /// One line of JSON, with its line end.
 pub fn json(id: u64, input: &str, answer: &Answer) -> String {
+    json_with(id, input, answer, Extras::default())
+}
+
+/// As [`json()`], with more about each reading.
+pub fn json_with(id: u64, input: &str, answer: &Answer, extras: Extras) -> String {
     let results = answer.results.iter().map(|reading| JsonResult {
         derivation: reading.derivation.udf(),
         mrs: simple::line(&reading.mrs),
         score: (reading.derivation.score * 1e6).round() / 1e6,
         root: &reading.root,
+        mrs_json: extras.mrs_json.then(|| json::mrs(&reading.mrs)),
+        dmrs: extras.dmrs.then(|| json::dmrs(&Dmrs::from(&reading.mrs))),
     });
+    let (limit, word) = match &answer.status {
+        Status::Limit { limit, .. } => (Some(limit.name()), None),
+        Status::LexicalGap { word, .. } => (None, Some(word.as_str())),
+        _ => (None, None),
+    };
     let (status, message) = (answer.status.name(), answer.status.message());
-    let line = Line { id, input, status, message, readings: answer.readings, results: results.collect() };
+    let line = Line {
+        id,
+        input,
+        status,
+        message,
+        limit,
+        word,
+        readings: answer.readings,
+        results: results.collect(),
+    };
     serde_json::to_string(&line).expect("the line has only strings for keys") + "\n"
 }
 
 /// The input, then each reading as a tree and an indented MRS.
 pub fn text(input: &str, answer: &Answer) -> String {
+    text_with(input, answer, Extras::default())
+}
+
+/// As [`text`], with more about each reading.
+pub fn text_with(input: &str, answer: &Answer, extras: Extras) -> String {
     let mut out = format!("{input}\n");
     let _ = match (&answer.status, answer.readings) {
         (Status::Parsed, 1) => writeln!(out, "1 reading"),
@@ -59,8 +105,33 @@ pub fn text(input: &str, answer: &Answer) -> String {
         let _ = writeln!(out, "\nReading {number} ({}{score})", reading.root);
         out.push_str(&tree(&reading.derivation));
         let _ = writeln!(out, "\n{}", simple::indented(&reading.mrs));
+        if extras.dmrs {
+            let _ = writeln!(out, "\n{}", Dmrs::from(&reading.mrs));
+        }
     }
     out + "\n"
+}
+
+/// A tree of labels on one line, as [incr tsdb()] stores it: `("S" ("NP" ("Kim")) ("VP" ("sleeps")))`.
+pub fn labelled_tree(derivation: &Derivation) -> String {
+    // `None` closes a bracket.
+    let (mut out, mut pending) = (String::new(), vec![Some(derivation)]);
+    while let Some(entry) = pending.pop() {
+        let Some(node) = entry else {
+            out.push(')');
+            continue;
+        };
+        out.push_str(if out.is_empty() { "(" } else { " (" });
+        simple::push_quoted(&mut out, node.label.as_deref().unwrap_or("?"));
+        if let Some(form) = node.form() {
+            out.push_str(" (");
+            simple::push_quoted(&mut out, &form);
+            out.push(')');
+        }
+        pending.push(None);
+        pending.extend(node.daughters().iter().rev().map(Some));
+    }
+    out
 }
 
 /// A tree with a line for each node: its label, its rule or entry, and an entry's words.

@@ -1,14 +1,18 @@
 //! A grammar that is ready to parse with, and its image.
 
+use std::fmt;
 use std::path::{Path, PathBuf};
 
 use infimum_jit::{Jit, Lanes, MachineCode};
 use infimum_machine::code::{self, native::Native};
 use infimum_machine::image::{self, Image, ImageError};
 use infimum_parser::Parser;
+use infimum_parser::readings::Model;
+use infimum_syntax::{Diagnostics, Severity, Sources, maxent};
 
+use crate::accents::Accents;
 use crate::source::open_image;
-use crate::{Error, Report, Source};
+use crate::{Error, Report, Source, Status, Token};
 
 /// What runs the marker code.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -23,6 +27,27 @@ pub enum Engine {
     ScalarJit,
 }
 
+/// How much a grammar has of each kind of definition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Sizes {
+    /// Types, with those that close the hierarchy under greatest lower bounds.
+    pub types: usize,
+    /// Phrasal rules.
+    pub phrasal_rules: usize,
+    /// Lexical rules.
+    pub lexical_rules: usize,
+    /// Lexical entries.
+    pub entries: usize,
+}
+
+impl fmt::Display for Sizes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { types, phrasal_rules, lexical_rules, entries } = self;
+        write!(f, "{types} types, {phrasal_rules} rules, {lexical_rules} lexical rules, {entries} entries")
+    }
+}
+
 enum Origin {
     Sources(Report),
     Image(PathBuf, Image),
@@ -35,6 +60,7 @@ pub struct Grammar {
     native: Option<Native>,
     origin: Origin,
     rebuilt: bool,
+    accents: Accents,
 }
 
 impl Grammar {
@@ -53,8 +79,7 @@ impl Grammar {
         let (compiled, code): (infimum_parser::Grammar, _) = image.contents().map_err(damaged)?;
         code::verify(&compiled.module, &compiled.hierarchy)
             .map_err(|fault| damaged(ImageError::Damaged(fault.to_string())))?;
-        Self { compiled, code, native: None, origin: Origin::Image(path.to_owned(), image), rebuilt: false }
-            .start(engine)
+        Self::new(compiled, code, Origin::Image(path.to_owned(), image)).start(engine)
     }
 
     /// Compiles a grammar.
@@ -62,8 +87,11 @@ impl Grammar {
         let (compiled, report) = source.compile()?;
         code::verify(&compiled.module, &compiled.hierarchy)
             .map_err(|fault| Error::Other(format!("internal error: {fault}")))?;
-        Self { compiled, code: None, native: None, origin: Origin::Sources(report), rebuilt: false }
-            .start(engine)
+        Self::new(compiled, None, Origin::Sources(report)).start(engine)
+    }
+
+    fn new(compiled: infimum_parser::Grammar, code: Option<MachineCode>, origin: Origin) -> Self {
+        Self { compiled, code, native: None, origin, rebuilt: false, accents: Accents::default() }
     }
 
     fn start(mut self, engine: Engine) -> Result<Self, Error> {
@@ -88,17 +116,80 @@ impl Grammar {
     /// Writes the image. A file of that name is replaced only by a whole image.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let path = path.as_ref();
-        let sources = match &self.origin {
-            Origin::Sources(report) => report.archive(),
-            Origin::Image(path, image) => {
-                image.sources().map_err(|cause| Error::Image { path: path.clone(), cause })?.to_vec()
-            }
-        };
-        let contents = (&self.compiled, &self.code);
+        if path.extension().is_some_and(|extension| extension == "tdl")
+            && !image::is_image(path).unwrap_or(true)
+        {
+            return Err(Error::Other(format!(
+                "{} is a source file; choose another name for the image",
+                path.display()
+            )));
+        }
+        let (contents, sources) = ((&self.compiled, &self.code), self.archive()?);
         crate::replace::replace(path, |file| {
             image::write(file, infimum_parser::Grammar::LAYOUT, &contents, &sources)
         })
         .map_err(Error::io(path))
+    }
+
+    fn archive(&self) -> Result<Vec<u8>, Error> {
+        match &self.origin {
+            Origin::Sources(report) => Ok(report.archive()),
+            Origin::Image(path, image) => image
+                .sources()
+                .map(<[u8]>::to_vec)
+                .map_err(|cause| Error::Image { path: path.clone(), cause }),
+        }
+    }
+
+    /// A hash of the contents of the source files, wherever they lie.
+    pub(crate) fn digest(&self) -> Result<u64, Error> {
+        Ok(crate::source::digest(&self.archive()?))
+    }
+
+    /// Ranks readings with the maximum-entropy model in this file, instead of the grammar's own.
+    pub fn replace_model(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let (path, mut sources, mut diagnostics) =
+            (path.as_ref(), Sources::from_disk(), Diagnostics::default());
+        let file = sources.open(path).map_err(|cause| Error::Other(cause.to_string()))?;
+        let features = maxent::read(file, &sources, &mut diagnostics);
+        if features.is_empty() || diagnostics.errors() > 0 {
+            let details = diagnostics.render(&sources, Severity::Warning, false);
+            return Err(Error::Other(
+                format!("{} is no model for ranking readings\n{details}", path.display()).trim_end().into(),
+            ));
+        }
+        self.compiled.model = Some(Model::new(features.iter().map(|feature| {
+            let daughters = feature.daughters.iter().map(AsRef::as_ref).collect();
+            (feature.ancestors.as_slice(), feature.node, daughters, feature.weight)
+        })));
+        Ok(())
+    }
+
+    /// Parses from now on as if there were no lexical entries with the names that are `unwanted`.
+    pub fn disable_entries(&mut self, unwanted: impl Fn(&str) -> bool) {
+        self.compiled.words.lexicon.disable(unwanted);
+    }
+
+    /// Spells the accents of a text as the lexicon does, so that words which look the same are the same. The
+    /// text becomes Unicode NFC if the lexicon is, or NFD if the lexicon is only that, and else stays as it is.
+    pub fn normalize(&self, text: &mut String) {
+        self.accents.normalize(&self.compiled.words.lexicon, text);
+    }
+
+    /// The tokens of a text, before tagging and token mapping.
+    pub fn tokenize(&self, text: &str) -> Result<Vec<Token>, Status> {
+        Ok(self.compiled.tokenizer.repp.tokenize(text)?)
+    }
+
+    /// How large it is.
+    pub fn sizes(&self) -> Sizes {
+        let (compiled, phrasal_rules) = (&self.compiled, self.compiled.syntax.rules.len());
+        Sizes {
+            types: compiled.hierarchy.type_count(),
+            phrasal_rules,
+            lexical_rules: compiled.rules.len() - phrasal_rules,
+            entries: compiled.words.lexicon.entries().len(),
+        }
     }
 
     /// A parser for one thread. Very long inputs need a thread with [`Parser::STACK_BYTES`] of stack.

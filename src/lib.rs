@@ -12,19 +12,24 @@
 //! # Ok::<(), infimum::Error>(())
 //! ```
 
+mod accents;
 mod bundled;
 pub mod corpus;
 mod error;
 pub mod format;
 mod grammar;
+pub mod regression;
 mod replace;
 mod source;
+mod tsdb;
+mod versioned;
 
 pub use error::Error;
-pub use grammar::{Engine, Grammar};
+pub use grammar::{Engine, Grammar, Sizes};
 pub use infimum_mrs as mrs;
 pub use infimum_parser::profile;
 pub use infimum_parser::{
-    Answer, Derivation, Leaf, Limit, Options, Parser, Reading, Statistics, Status, Yield,
+    Answer, Derivation, Lattices, Leaf, Limit, Options, Parser, Reading, Statistics, Status, Token, Typed,
+    Yield,
 };
 pub use source::{Report, Source};

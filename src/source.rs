@@ -1,6 +1,8 @@
 //! The source files of a grammar: on disk, bundled, or kept in an image.
 
 use std::fmt;
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use infimum_machine::image::{self, Image, ImageError};
@@ -38,7 +40,9 @@ impl Source {
         }
         match image::is_image(path) {
             Ok(true) => Self::from_image(path, &open_image(path)?),
-            Ok(false) => Ok(Self { config: path.to_owned(), files: Sources::from_disk() }),
+            Ok(false) => {
+                check_is_text(path).map(|()| Self { config: path.to_owned(), files: Sources::from_disk() })
+            }
             Err(cause) if cause.kind() == std::io::ErrorKind::NotFound => {
                 let names = bundled::names().collect::<Vec<_>>().join(", ");
                 Err(Error::Other(format!(
@@ -91,6 +95,34 @@ impl Source {
             None => Err(Error::Grammar(Box::new(report))),
         }
     }
+}
+
+/// Refuses a file that is no image and cannot be a configuration either, before it is shown as source text.
+fn check_is_text(path: &Path) -> Result<(), Error> {
+    let mut start = Vec::new();
+    File::open(path).and_then(|file| file.take(1024).read_to_end(&mut start)).map_err(Error::io(path))?;
+    let problem = match start[..] {
+        [] => "is empty",
+        _ if start.starts_with(b"frozen grammar file") => {
+            "is an image for ACE; compile the grammar's config.tdl with Infimum"
+        }
+        [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] => return Ok(()),
+        [0x89, ..] if start.len() < 8 => "is an image that is cut off; compile the grammar again",
+        [0x1F, 0x8B, ..] => "is gzipped; unpack it first",
+        _ if start.windows(3).any(|bytes| bytes == [0; 3])
+            || start.iter().filter(|byte| (1..9).contains(*byte)).count() > 8 =>
+        {
+            "is neither an Infimum image nor a config.tdl"
+        }
+        _ => return Ok(()),
+    };
+    Err(Error::Other(format!("{} {problem}", path.display())))
+}
+
+/// A hash of the contents of the files in an archive, whatever their names and order.
+pub(crate) fn digest(archive: &[u8]) -> u64 {
+    let (_, files): Archive<'_> = postcard::from_bytes(archive).unwrap_or_default();
+    files.iter().map(|(_, _, packed)| xxhash_rust::xxh3::xxh3_64(packed)).fold(0, u64::wrapping_add)
 }
 
 pub(crate) fn open_image(path: &Path) -> Result<Image, Error> {

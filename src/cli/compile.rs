@@ -5,7 +5,6 @@ use std::process::ExitCode;
 
 use clap::Args;
 use infimum::{Engine, Error, Grammar, Source};
-use infimum_machine::image;
 
 #[derive(Args)]
 pub struct Compile {
@@ -19,30 +18,12 @@ pub struct Compile {
 impl Compile {
     pub fn run(self) -> Result<ExitCode, Error> {
         let Self { config, output } = self;
-        if output.extension().is_some_and(|extension| extension == "tdl")
-            && !image::is_image(&output).unwrap_or(true)
-        {
-            return Err(Error::Other(format!(
-                "{} is a source file; choose another name for the image",
-                output.display()
-            )));
-        }
         let grammar = Grammar::compile(Source::open(&config)?, Engine::Jit)?;
         grammar.save(&output)?;
         if let Some(report) = grammar.report().filter(|report| report.warnings() > 0) {
             super::tell(&format!("{} (`infimum check {}` shows them)", report.summary(), config.display()));
         }
-        let compiled = grammar.compiled();
-        let (types, entries, phrasal) = (
-            compiled.hierarchy.type_count(),
-            compiled.words.lexicon.entries().len(),
-            compiled.syntax.rules.len(),
-        );
-        let lexical = compiled.rules.len() - phrasal;
-        super::tell(&format!(
-            "{}: {types} types, {phrasal} rules, {lexical} lexical rules, {entries} entries",
-            output.display()
-        ));
+        super::tell(&format!("{}: {}", output.display(), grammar.sizes()));
         // The process is about to end, which frees the memory faster.
         std::mem::forget(grammar);
         Ok(ExitCode::SUCCESS)

@@ -3,7 +3,10 @@
 mod compile;
 mod disasm;
 mod parse;
+mod parsing;
 mod profile;
+mod progress;
+mod test;
 
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
@@ -28,6 +31,8 @@ enum Command {
     Compile(compile::Compile),
     /// Report every error and warning in a grammar
     Check(compile::Check),
+    /// Parse a test suite, and show what fails and what has changed
+    Test(test::Test),
     /// Parse sentences, one a line
     Parse(parse::Parse),
     /// Show where parsing a corpus takes its time: by stage, by rule and by failing path
@@ -57,6 +62,7 @@ pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Compile(command) => command.run(),
         Command::Check(command) => command.run(),
+        Command::Test(command) => command.run(),
         Command::Parse(command) => command.run(),
         Command::Profile(command) => command.run(),
         Command::Disasm(command) => command.run(),

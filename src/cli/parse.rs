@@ -1,109 +1,108 @@
 //! `infimum parse`.
 
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read};
-use std::num::NonZero;
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::time::Duration;
 
+use clap::error::ErrorKind;
 use clap::{Args, ValueEnum};
-use infimum::{Answer, Error, Options, Status, corpus, format};
+use infimum::Error;
+use infimum::corpus::{Event, Format};
 
-use super::EngineName;
+use super::parsing::Parsing;
 
 #[derive(Args)]
 pub struct Parse {
     /// An image, an ACE config.tdl or a bundled grammar
     grammar: PathBuf,
-    /// The sentences, one a line [default: standard input]
-    file: Option<PathBuf>,
-    /// Trees and MRSs for people, or a line of JSON for each input
-    #[arg(long, value_enum, default_value = "text")]
-    format: Format,
-    /// Print only the best N readings
-    #[arg(short = 'n', value_name = "N")]
-    results: Option<usize>,
+    /// The sentences, one a line and perhaps gzipped, or an [incr tsdb()] profile; `-` is standard input
+    #[arg(default_value = "-")]
+    file: PathBuf,
     /// Count all readings, also those that are not printed
     #[arg(long)]
     count: bool,
-    /// Each line is a YY lattice
-    #[arg(long)]
-    yy: bool,
-    /// Each YY token is a stem with the names of its affixing rules
-    #[arg(long, requires = "yy")]
-    yy_rules: bool,
-    /// Use these instances as roots, instead of the grammar's parsing-roots
-    #[arg(long, value_name = "NAME", value_delimiter = ',')]
-    roots: Vec<String>,
-    /// The number of threads [default: one for each processor]
-    #[arg(short = 'j', value_name = "N")]
-    threads: Option<NonZero<usize>>,
-    /// What runs the grammar's code
-    #[arg(long, value_enum, default_value = "jit")]
-    engine: EngineName,
-    /// Give up on an input after this time
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
-    timeout: Option<Duration>,
-    /// Give up on an input whose chart and readings need more than this
-    #[arg(long, value_name = "MB", default_value_t = Options::default().max_memory >> 20)]
-    max_memory: usize,
-    /// Give up on an input with more tokens than this
-    #[arg(long, value_name = "N", default_value_t = Options::default().max_words)]
-    max_words: usize,
+    #[command(flatten)]
+    parsing: Parsing,
+    /// The form of the output
+    #[arg(long, value_enum, default_value = "text", help_heading = "Output")]
+    format: FormatName,
+    /// Add each MRS as MRS-JSON (with --format json)
+    #[arg(long, help_heading = "Output")]
+    mrs_json: bool,
+    /// Add each MRS as DMRS (with --format text or json)
+    #[arg(long, help_heading = "Output")]
+    dmrs: bool,
+    /// Write to this file or profile, which appears when it is whole [default: standard output]
+    #[arg(short, long, value_name = "FILE", required_if_eq("format", "tsdb"), help_heading = "Output")]
+    output: Option<PathBuf>,
+    /// Compress the output; a name that ends in .gz does so too
+    #[arg(long, requires = "output", help_heading = "Output")]
+    gzip: bool,
+    /// Continue the run that was writing the output when it was stopped
+    #[arg(long, requires = "output", help_heading = "Output")]
+    resume: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Format {
+enum FormatName {
+    /// Trees and MRSs for people
     Text,
+    /// A line of JSON for each input
     Json,
-}
-
-fn seconds(text: &str) -> Result<Duration, String> {
-    text.parse()
-        .ok()
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
-        .ok_or_else(|| "expected a number of seconds".into())
+    /// An [incr tsdb()] profile
+    Tsdb,
 }
 
 impl Parse {
     pub fn run(self) -> Result<ExitCode, Error> {
-        let (name, input): (_, Box<dyn Read + Send>) = match self.file.filter(|file| file.as_os_str() != "-")
-        {
-            Some(file) => (file.clone(), Box::new(File::open(&file).map_err(Error::io(&file))?)),
-            None => ("standard input".into(), Box::new(io::stdin())),
+        let format = match self.format {
+            FormatName::Text | FormatName::Tsdb if self.mrs_json => {
+                conflict("--mrs-json needs --format json")
+            }
+            FormatName::Tsdb if self.dmrs => conflict("--dmrs needs --format text or json"),
+            FormatName::Text => Format::Text,
+            FormatName::Json => Format::Json,
+            FormatName::Tsdb => Format::Tsdb,
         };
-        let grammar = super::open(&self.grammar, self.engine.into())?;
-        let mut options = Options::default();
-        options.results = self.results.unwrap_or(usize::MAX);
-        (options.count, options.yy, options.yy_rules) = (self.count, self.yy, self.yy_rules);
-        (options.timeout, options.max_words) = (self.timeout, self.max_words);
-        options.max_memory = self.max_memory.saturating_mul(1 << 20);
-        options.labels = self.format == Format::Text;
-        options.roots = (!self.roots.is_empty())
-            .then(|| grammar.roots(self.roots.iter().map(String::as_str)))
-            .transpose()?;
-        let threads =
-            self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
-        let lines = (1..)
-            .zip(BufReader::new(input).split(b'\n'))
-            .map(|(id, line)| Ok((id, line.map_err(Error::io(&name))?)));
-        let answer = |parser: &mut infimum::Parser<'_>, (id, line): (u64, Vec<u8>)| {
-            let text = String::from_utf8_lossy(&line);
-            let input = text.trim_start_matches('\u{feff}').trim_end_matches('\r');
-            let answer = match std::str::from_utf8(&line) {
-                Ok(_) => parser.parse(input, &options),
-                Err(fault) => Answer::from(Status::Error(format!(
-                    "byte {} of the line is not UTF-8",
-                    fault.valid_up_to() + 1
-                ))),
-            };
-            match self.format {
-                Format::Json => format::json(id, input, &answer),
-                Format::Text => format::text(input, &answer),
+        let input = self.parsing.input(&self.file)?;
+        let grammar = super::open(&self.grammar, self.parsing.engine.into())?;
+        let mut job = self.parsing.job(&grammar)?;
+        (job.format, job.options.count) = (format, self.count);
+        (job.extras.mrs_json, job.extras.dmrs) = (self.mrs_json, self.dmrs);
+        job.output = self.output.filter(|output| output.as_os_str() != "-");
+        (job.gzip, job.resume) = (self.gzip, self.resume);
+        let (quiet, answers_are_on_screen) =
+            (self.parsing.quiet, job.output.is_none() && io::stdout().is_terminal());
+        let bar = (!quiet && !answers_are_on_screen).then(|| super::progress::bar(&input)).flatten();
+        let note = |text: &str| {
+            if !quiet {
+                super::tell(&format!("note: {text}"));
             }
         };
-        corpus::run(&grammar, threads, lines, answer, |text| super::print(&text))?;
+        let summary = job.run(&grammar, input, move |event| match (event, &bar) {
+            (Event::Written(summary), Some(bar)) => {
+                bar.set_position(summary.items);
+            }
+            (Event::Resumed(summary), _) => {
+                note(&format!("resuming after {} items", summary.items));
+                bar.iter().for_each(|bar| {
+                    bar.set_position(summary.items);
+                    bar.reset_eta();
+                });
+            }
+            (Event::NothingToResume, _) => note("there is no unfinished run; starting with the first item"),
+            (Event::Discarded, _) => note("starting again; --resume would have continued the unfinished run"),
+            _ => {}
+        })?;
+        if !quiet && summary.items > 0 {
+            super::tell(&summary.to_string());
+        }
+        // The process is about to end, which frees the memory faster.
+        std::mem::forget(grammar);
         Ok(ExitCode::SUCCESS)
     }
+}
+
+fn conflict(message: &str) -> ! {
+    clap::Error::raw(ErrorKind::ArgumentConflict, format!("{message}\n")).exit()
 }

@@ -1,7 +1,9 @@
 //! Parses a stream of inputs on several threads, and hands on the results in input order.
 
 use std::collections::BTreeMap;
+use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::thread;
 
 use crate::{Error, Grammar, Parser};
 
@@ -11,9 +13,21 @@ const LEAD_PER_THREAD: usize = 256;
 struct Output<R, F> {
     /// The number of the next result to hand on.
     next: usize,
-    waiting: BTreeMap<usize, R>,
+    waiting: BTreeMap<usize, Result<R, Error>>,
     emit: F,
     failure: Option<Error>,
+    /// The number of threads that are too far ahead.
+    sleepers: usize,
+}
+
+impl<R, F: FnMut(R) -> Result<(), Error>> Output<R, F> {
+    fn add(&mut self, number: usize, result: Result<R, Error>) {
+        self.waiting.insert(number, result);
+        while let Some(result) = self.waiting.remove(&self.next).filter(|_| self.failure.is_none()) {
+            self.failure = result.and_then(&mut self.emit).err();
+            self.next += 1;
+        }
+    }
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -22,37 +36,51 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 /// Runs `work` on each input with one of `threads` parsers, and `emit` on each result as soon as those
 /// before it are done. Memory does not grow with the number of inputs. The first error ends the run.
-pub fn run<I: Send, R: Send>(
-    grammar: &Grammar,
+pub fn run<'g, I: Send, R: Send>(
+    grammar: &'g Grammar,
     threads: usize,
     inputs: impl Iterator<Item = Result<I, Error>> + Send,
-    work: impl Fn(&mut Parser<'_>, I) -> R + Sync,
+    work: impl Fn(&mut Parser<'g>, I) -> R + Sync,
     emit: impl FnMut(R) -> Result<(), Error> + Send,
 ) -> Result<(), Error> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(Parser::STACK_BYTES).build();
-    let pool = pool.map_err(|cause| Error::Other(format!("cannot start {threads} threads: {cause}")))?;
     let (inputs, progress) = (Mutex::new(inputs.fuse().enumerate()), Condvar::new());
-    let output = Mutex::new(Output { next: 0, waiting: BTreeMap::new(), emit, failure: None });
-    pool.broadcast(|context| {
-        let (mut parser, lead) = (grammar.parser(), LEAD_PER_THREAD * context.num_threads());
+    let output = Mutex::new(Output { next: 0, waiting: BTreeMap::new(), emit, failure: None, sleepers: 0 });
+    let lead = LEAD_PER_THREAD.saturating_mul(threads.max(1));
+    let worker = || {
+        let mut parser = grammar.parser();
         loop {
             let Some((number, input)) = lock(&inputs).next() else { return };
             let result = input.map(|input| work(&mut parser, input));
-            let mut guard = lock(&output);
-            let state = &mut *guard;
-            state.waiting.insert(number, result);
-            while let Some(result) = state.waiting.remove(&state.next).filter(|_| state.failure.is_none()) {
-                state.failure = result.and_then(&mut state.emit).err();
-                state.next += 1;
-            }
-            if threads != 1 {
+            let mut state = lock(&output);
+            state.add(number, result);
+            if state.sleepers > 0 {
                 progress.notify_all();
             }
-            let guard =
-                progress.wait_while(guard, |state| state.failure.is_none() && number >= state.next + lead);
-            if guard.unwrap_or_else(PoisonError::into_inner).failure.is_some() {
+            while state.failure.is_none() && number >= state.next + lead {
+                state.sleepers += 1;
+                state = progress.wait(state).unwrap_or_else(PoisonError::into_inner);
+                state.sleepers -= 1;
+            }
+            if state.failure.is_some() {
                 return;
             }
+        }
+    };
+    let fail = |error| {
+        lock(&output).failure.get_or_insert(error);
+        progress.notify_all();
+    };
+    // The others must not wait for the result of a thread that has died.
+    let guarded_worker = || {
+        if panic::catch_unwind(AssertUnwindSafe(worker)).is_err() {
+            fail(Error::Other("internal error; please report it".into()));
+        }
+    };
+    thread::scope(|scope| {
+        let start =
+            |_| thread::Builder::new().stack_size(Parser::STACK_BYTES).spawn_scoped(scope, guarded_worker);
+        if let Some(cause) = (0..threads.max(1)).map(start).find_map(Result::err) {
+            fail(Error::Other(format!("cannot start {threads} threads: {cause}")));
         }
     });
     lock(&output).failure.take().map_or(Ok(()), Err)

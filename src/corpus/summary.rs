@@ -1,0 +1,114 @@
+//! Coverage, ambiguity and unknown words over a corpus, in bounded memory.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::Item;
+use crate::{Answer, Options, Status};
+
+/// With more distinct unknown words than this, the rarer half is forgotten.
+const MAX_UNKNOWN_WORDS: usize = 4096;
+const MAX_WORD_CHARACTERS: usize = 60;
+const SHOWN_WORDS: usize = 10;
+
+/// How the items of a corpus have fared. Its `Display` is a few lines for people.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// All items.
+    pub items: u64,
+    /// The items with nothing in them, which count in nothing below.
+    pub blank: u64,
+    /// The items with status `ok`.
+    pub parsed: u64,
+    /// The items with status `no-parse`.
+    pub no_parse: u64,
+    /// The items with status `lexical-gap`.
+    pub lexical_gaps: u64,
+    /// The items with status `limit`, by the limit's name.
+    pub limits: BTreeMap<String, u64>,
+    /// The items with status `error`.
+    pub errors: u64,
+    /// The readings of all parsed items.
+    pub readings: u64,
+    /// The readings of the most ambiguous item.
+    pub most_readings: u64,
+    /// Whether some item may have more readings than were counted.
+    pub readings_cut: bool,
+    first_error: Option<(u64, String)>,
+    unknown_words: BTreeMap<String, u64>,
+}
+
+impl Summary {
+    /// Counts the answer that an item got with these options.
+    pub fn add(&mut self, item: &Item, answer: &Answer, options: &Options) {
+        self.items += 1;
+        match &answer.status {
+            _ if item.is_blank() => self.blank += 1,
+            Status::Parsed => {
+                self.parsed += 1;
+                self.readings += answer.readings as u64;
+                self.most_readings = self.most_readings.max(answer.readings as u64);
+                self.readings_cut |= !options.count && answer.readings >= options.results;
+            }
+            Status::NoParse => self.no_parse += 1,
+            Status::LexicalGap { word, .. } => {
+                self.lexical_gaps += 1;
+                self.add_unknown_word(word);
+            }
+            Status::Limit { limit, .. } => *self.limits.entry(limit.name().to_owned()).or_default() += 1,
+            other => {
+                self.errors += 1;
+                self.first_error
+                    .get_or_insert_with(|| (item.id, other.message().unwrap_or_default().to_owned()));
+            }
+        }
+    }
+
+    /// The words at lexical gaps, commonest first, each with the number of items whose first gap it is. Among
+    /// many thousands of words the rare ones are left out, and the numbers may be too low.
+    pub fn unknown_words(&self) -> Vec<(&str, u64)> {
+        let mut words: Vec<_> =
+            self.unknown_words.iter().map(|(word, &count)| (word.as_str(), count)).collect();
+        words.sort_by_key(|&(_, count)| Reverse(count));
+        words
+    }
+
+    fn add_unknown_word(&mut self, word: &str) {
+        if self.unknown_words.len() >= MAX_UNKNOWN_WORDS {
+            let commoner = self.unknown_words().into_iter().take(MAX_UNKNOWN_WORDS / 2);
+            self.unknown_words = commoner.map(|(word, count)| (word.to_owned(), count)).collect();
+        }
+        if !word.is_empty() {
+            *self.unknown_words.entry(word.chars().take(MAX_WORD_CHARACTERS).collect()).or_default() += 1;
+        }
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let sentences = self.items - self.blank;
+        let share = 100.0 * self.parsed as f64 / sentences.max(1) as f64;
+        write!(f, "coverage: {} of {sentences} parsed ({share:.1}%)", self.parsed)?;
+        let others = [("no parse", self.no_parse), ("lexical gap", self.lexical_gaps)].into_iter();
+        let others = others.chain(self.limits.iter().map(|(name, &count)| (name.as_str(), count)));
+        for (name, count) in others.chain([("error", self.errors), ("blank", self.blank)]) {
+            if count > 0 {
+                write!(f, "; {name}: {count}")?;
+            }
+        }
+        if self.readings_cut {
+            write!(f, "\nambiguity: not counted (--count counts all readings)")?;
+        } else if self.parsed > 0 {
+            let mean = self.readings as f64 / self.parsed as f64;
+            write!(f, "\nambiguity: {mean:.2} readings on average, {} at most", self.most_readings)?;
+        }
+        for (at, (word, count)) in self.unknown_words().into_iter().take(SHOWN_WORDS).enumerate() {
+            write!(f, "{}{word} ({count})", if at == 0 { "\nunknown words: " } else { ", " })?;
+        }
+        self.first_error.iter().try_for_each(|(id, message)| write!(f, "\nfirst error: item {id}: {message}"))
+    }
+}

@@ -1,0 +1,9 @@
+//! The two commands, run as users run them.
+
+mod ace;
+mod files;
+mod limits;
+mod output;
+mod profiles;
+mod regressions;
+mod support;
