@@ -7,7 +7,7 @@ use crate::FeaturePath;
 use crate::parser::Work;
 use crate::tokens::Tokens;
 
-/// The tokens of one input. There are none unless token mapping was finished.
+/// The tokens of one input, numbered from 1. There are none unless token mapping was finished.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Lattices {
@@ -21,11 +21,11 @@ impl Lattices {
     /// Copies the tokens, once they are ready for lookup.
     pub(crate) fn record(&mut self, work: &Work<'_>, tokens: &Tokens) {
         let grammar = work.grammar;
-        self.initial.clone_from(&tokens.initial);
+        self.initial =
+            tokens.initial.iter().zip(1..).map(|(token, id)| Token { id, ..token.clone() }).collect();
         let Some(layout) = &grammar.tokenizer.layout else { return self.internal.clone_from(&self.initial) };
-        let first_id = self.initial.iter().map(|token| token.id).max().unwrap_or(0).saturating_add(1);
         let text = |node: Node<'_>| work.strings.string(node.ty());
-        for (token, number) in tokens.list.iter().zip(0..) {
+        for (token, id) in tokens.list.iter().zip(self.initial.len() as i64 + 1..) {
             let at = |path: &Option<FeaturePath>| {
                 let root = tokens.structures.get(token.structure?).root();
                 path.as_ref()?.iter().try_fold(root, |node, &feature| node.get(grammar.signature(), feature))
@@ -37,7 +37,7 @@ impl Lattices {
                     .map(str::to_owned)
             };
             self.internal.push(Token {
-                id: first_id.saturating_add(number),
+                id,
                 start: token.start,
                 end: token.end,
                 from: position(&layout.from),
