@@ -84,7 +84,7 @@ impl Parse {
                 bar.set_position(summary.items);
             }
             (Event::Resumed(summary), _) => {
-                note(&format!("resuming after {} items", summary.items));
+                note(&format!("resuming after {} of the items", summary.items));
                 bar.iter().for_each(|bar| {
                     bar.set_position(summary.items);
                     bar.reset_eta();

@@ -135,7 +135,10 @@ impl Job {
             (Some(staging), Err(error)) if !staging.has_checkpoint() => {
                 return staging.discard().and(Err(error));
             }
-            (_, written) => written?,
+            (Some(_), Err(error)) => {
+                return Err(Error::Other(format!("{error}; the work so far is kept for --resume")));
+            }
+            (None, written) => written?,
         }
         Ok(state.summary)
     }

@@ -27,8 +27,7 @@ impl Lattices {
         let text = |node: Node<'_>| work.strings.string(node.ty());
         for (token, id) in tokens.list.iter().zip(self.initial.len() as i64 + 1..) {
             let at = |path: &Option<FeaturePath>| {
-                let root = tokens.structures.get(token.structure?).root();
-                path.as_ref()?.iter().try_fold(root, |node, &feature| node.get(grammar.signature(), feature))
+                tokens.structures.get(token.structure?).root().at(grammar.signature(), path.as_ref()?)
             };
             let position = |path| at(path).and_then(|node| text(node)?.parse().ok()).unwrap_or(-1);
             let strings = |path| {
