@@ -15,8 +15,10 @@ use crate::tokens::Tokens;
 use crate::words::{Gaps, WordCache};
 use crate::{Answer, Grammar, Status};
 
-/// The analyses of words are forgotten when they pass this size, or their strings this number.
+/// The analyses of words are forgotten when they pass this size or this number, or their strings this number.
+/// A corpus never runs out of new names, so these set the memory of a long run.
 const WORD_CACHE_BYTES: usize = 24 << 20;
+const MAX_CACHED_WORDS: usize = 6000;
 const MAX_NEW_STRINGS: usize = 1 << 17;
 
 /// What to ask of the parser.
@@ -142,7 +144,10 @@ impl<'g> Parser<'g> {
 
     /// Parses one line.
     pub fn parse(&mut self, input: &str, options: &Options) -> Answer {
-        if self.words.bytes() > WORD_CACHE_BYTES || self.work.strings.used() > MAX_NEW_STRINGS {
+        if self.words.bytes() > WORD_CACHE_BYTES
+            || self.words.count() > MAX_CACHED_WORDS
+            || self.work.strings.used() > MAX_NEW_STRINGS
+        {
             self.words.clear();
             self.tokens = Tokens::default();
             self.work.strings = Strings::new(&self.work.grammar.hierarchy);

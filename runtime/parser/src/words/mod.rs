@@ -156,6 +156,10 @@ impl WordCache {
         self.structures.bytes() + size_of_val(self.items.as_slice()) + self.other_bytes
     }
 
+    pub fn count(&self) -> usize {
+        self.words.len()
+    }
+
     pub fn clear(&mut self) {
         self.keys.clear();
         self.words.clear();
