@@ -71,3 +71,17 @@ fn long_chain_of_types() {
         assert_eq!(readings(&compile(source(config_with(&types, &entry))), "a").len(), 1);
     });
 }
+
+#[test]
+fn token_that_would_be_endless_if_written_out() {
+    bounded(|| {
+        let levels =
+            (0..60).map(|level| format!("t{} := fork & [ LEFT t{level}, RIGHT t{level} ].\n", level + 1));
+        let others =
+            "t0 := *top*. fork := *top* & [ LEFT *top*, RIGHT *top* ]. huge := token & [ +CLASS t60 ].";
+        let types: String = levels.chain([others.to_owned()]).collect();
+        let config = config_with(&types, "a := noun & [ STEM < \"a\" > ].")
+            .replace("settings.tdl", "token-settings.tdl");
+        assert_eq!(readings(&compile(source(config + "token-type := huge.\n")), "a").len(), 1);
+    });
+}

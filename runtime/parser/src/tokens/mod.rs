@@ -18,6 +18,8 @@ use rewrite::Rewriter;
 
 /// A line is refused unread if it has more bytes than this for each word that it may have.
 const MAX_BYTES_PER_WORD: usize = 256;
+/// Beyond this length, the rest of a token's structure is printed as types alone.
+const MAX_PRINTED_BYTES: usize = 1 << 20;
 
 /// How a grammar makes tokens.
 #[derive(Serialize, Deserialize)]
@@ -244,7 +246,7 @@ pub(crate) fn print(grammar: &Grammar, strings: &Strings<'_>, root: Node<'_>) ->
             None => out.push_str(strings.text(node.ty())),
         }
         let node = node.opened(&grammar.constraints);
-        if node.width() > 0 {
+        if node.width() > 0 && out.len() < MAX_PRINTED_BYTES {
             out.push_str(" [");
             pending.push(None);
             let first = pending.len();

@@ -7,7 +7,7 @@ use infimum_machine::{FeatureId, Hierarchy, Node, TypeId};
 use infimum_mrs::VariableId;
 use smallvec::SmallVec;
 
-use super::{Routes, RuleParts, TransferRule};
+use super::{Routes, RuleParts, STAGE, TransferRule};
 use crate::parser::Work;
 use crate::semantics::{Layout, TypedConstraint, TypedMrs, TypedPredication, TypedValue, present};
 use crate::{Grammar, Status};
@@ -108,7 +108,7 @@ impl<'a, 'g> Matcher<'a, 'g> {
             Pattern::Constraint(_) => mrs.handle_constraints.len(),
         };
         for at in 0..count {
-            self.work.budget.step("applying transfer rules", || 0)?;
+            self.work.budget.step(STAGE, || 0)?;
             self.attempts += 1;
             if self.attempts > MAX_ATTEMPTS {
                 return Err(self.rule.runaway("can be laid over the MRS in too many ways"));

@@ -16,8 +16,13 @@ use crate::Status;
 use crate::parser::Work;
 use matching::Matcher;
 
+const STAGE: &str = "applying transfer rules";
 /// The most MRSs that one rule may make from those that reach it.
 const MAX_OUTCOMES: usize = 1000;
+/// The most predications and variables that one rule may add to an MRS.
+const MAX_GROWTH: usize = 10_000;
+/// About the bytes that a predication or a variable takes.
+const ITEM_BYTES: usize = 200;
 
 /// Rules in the order in which they run.
 #[derive(Default, Serialize, Deserialize)]
@@ -133,9 +138,11 @@ impl TransferRule {
         routes: Routes,
     ) -> Result<Vec<TypedMrs>, Status> {
         let (mut kept, limit) = (Vec::new(), pending.len() + MAX_OUTCOMES);
-        // Two orders of applying the rule can only meet after equally many applications.
+        let size = |mrs: &TypedMrs| mrs.predications.len() + mrs.variables.len();
+        let largest = pending.iter().map(size).max().unwrap_or(0) + MAX_GROWTH;
         let mut made = pending.len();
         while !pending.is_empty() {
+            // Two orders of applying the rule can only meet after equally many applications.
             let mut following = Vec::new();
             for mrs in pending {
                 let rewritten = Matcher::new(work, self, &mrs).outcomes(routes, limit - made)?;
@@ -143,6 +150,11 @@ impl TransferRule {
                     kept.push(mrs);
                 }
                 for outcome in rewritten {
+                    if size(&outcome) > largest {
+                        return Err(self.runaway("keeps applying"));
+                    }
+                    work.budget
+                        .step(STAGE, || (kept.len() + following.len()) * size(&outcome) * ITEM_BYTES)?;
                     if !following.contains(&outcome) {
                         following.push(outcome);
                         made += 1;
