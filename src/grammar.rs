@@ -171,7 +171,8 @@ impl Grammar {
     }
 
     /// Spells the accents of a text as the lexicon does, so that words which look the same are the same. The
-    /// text becomes Unicode NFC if the lexicon is, or NFD if the lexicon is only that, and else stays as it is.
+    /// text becomes Unicode NFC if the lexicon is, or NFD if the lexicon is only that. If it has both spellings,
+    /// the words that need composing to be known are composed.
     pub fn normalize(&self, text: &mut String) {
         self.accents.normalize(&self.compiled.words.lexicon, text);
     }

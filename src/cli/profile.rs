@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Args;
+use infimum::corpus::{Encoding, Input};
 use infimum::profile::{Profile, Stage};
 use infimum::{Error, Options, Parser, Status};
 
@@ -15,7 +16,7 @@ use super::EngineName;
 pub struct ProfileCommand {
     /// An image, an ACE config.tdl or a bundled grammar
     grammar: PathBuf,
-    /// The sentences, one a line
+    /// The sentences, one a line and perhaps gzipped, or an [incr tsdb()] profile
     corpus: PathBuf,
     /// Show this many rules and paths for each stage
     #[arg(long, value_name = "N", default_value_t = 15)]
@@ -26,6 +27,9 @@ pub struct ProfileCommand {
     /// Each line is a YY lattice
     #[arg(long)]
     yy: bool,
+    /// The encoding of the corpus [default: UTF-8 or UTF-16]
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<Encoding>,
     /// What runs the grammar's code
     #[arg(long, value_enum, default_value = "jit")]
     engine: EngineName,
@@ -33,15 +37,21 @@ pub struct ProfileCommand {
 
 impl ProfileCommand {
     pub fn run(self) -> Result<ExitCode, Error> {
-        let text = std::fs::read_to_string(&self.corpus).map_err(Error::io(&self.corpus))?;
+        let mut items = Input::open(&self.corpus, self.encoding)?.collect::<Result<Vec<_>, _>>()?;
+        if let Some(Status::Error(problem)) = items.iter().find_map(|item| item.fault.as_ref()) {
+            return Err(Error::Other(format!("{}: {problem}", self.corpus.display())));
+        }
         let grammar = super::open(&self.grammar, self.engine.into())?;
+        items.iter_mut().for_each(|item| grammar.normalize(&mut item.text));
         let mut options = Options::default();
         (options.results, options.count, options.yy) = (1, self.count, self.yy);
         let work = |parser: &mut Parser<'_>, ()| {
             parser.start_profile();
-            let parsed =
-                text.lines().filter(|line| parser.parse(line, &options).status == Status::Parsed).count();
-            report(&parser.take_profile().unwrap_or_default(), text.lines().count(), parsed, self.top)
+            let parsed = items
+                .iter()
+                .filter(|item| parser.parse(&item.text, &options).status == Status::Parsed)
+                .count();
+            report(&parser.take_profile().unwrap_or_default(), items.len(), parsed, self.top)
         };
         infimum::corpus::run(&grammar, 1, std::iter::once(Ok(())), work, |report| super::print(&report))?;
         Ok(ExitCode::SUCCESS)

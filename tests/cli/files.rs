@@ -59,6 +59,14 @@ fn accents_follow_a_decomposed_lexicon_unless_that_is_turned_off() {
 }
 
 #[test]
+fn a_lexicon_with_both_spellings_is_met_word_by_word() {
+    let folder = Folder::new();
+    folder.define("lex-entry", "naive := word & [ STEM < \"nai\u{308}ve\" > ].");
+    let lines = folder.run(PARSE, "nai\u{308}ve cafe\u{301}\n").json();
+    assert_eq!((column(&lines, "input")[0], column(&lines, "status")[0]), ("nai\u{308}ve café", "ok"));
+}
+
+#[test]
 fn what_is_no_text_is_refused_by_name() {
     let (folder, packed) = (Folder::new(), gzip(TEXT.as_bytes()));
     folder.run(PARSE, &packed[..packed.len() - 4]).assert_refused(1, "the gzip data is cut off");

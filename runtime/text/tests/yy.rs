@@ -51,6 +51,6 @@ fn mistakes_name_their_column() {
 
 #[test]
 fn what_is_written_reads_back_the_same() {
-    let line = r#"(7, 0, 1, <0:4>, 1, "a\"\\", 0, "null") (8, 1, 2, <5:9>, 1, "dog", 0, "plural" "stop", "NN" 0.9000 "VB" 0.1000)"#;
+    let line = r#"(7, 0, 1, <0:4>, 1, "a\"\\", 0, "null") (8, 1, 2, <5:9>, 1, "dog", 0, "plural" "stop", "NN" 0.900000 "VB" 0.100000)"#;
     assert_eq!(infimum_text::write_yy(&infimum_text::read_yy(line).unwrap()), line);
 }
