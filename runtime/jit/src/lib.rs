@@ -178,7 +178,7 @@ impl Jit {
             Frame::Read(sieve) => read::translate(&mut emitter, program, sieve, hierarchy),
             Frame::Compare(_) => arrays::compare(&mut emitter, program, self.lanes),
             Frame::Search(shape) => arrays::search(&mut emitter, program, *shape, self.lanes),
-            Frame::Merge { .. } => merge::translate(&mut emitter, program),
+            Frame::Merge { .. } => merge::translate(&mut emitter, program, hierarchy),
         }
         emitter.finish(self.isa.frontend_config());
     }

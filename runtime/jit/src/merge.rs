@@ -6,9 +6,9 @@ use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, SigRef, Value, types};
-use infimum_machine::Cell;
 use infimum_machine::code::native::{CONNECTED, Runtime};
 use infimum_machine::code::{Instruction, Program};
+use infimum_machine::{Cell, Hierarchy, TypeId};
 
 use crate::emit::{Emitter, POINTER, VERIFIED, offset};
 
@@ -17,6 +17,7 @@ type Place = (Value, usize);
 
 struct Translation<'e, 'a> {
     e: &'e mut Emitter<'a>,
+    hierarchy: &'e Hierarchy,
     heap: Value,
     daughters: Value,
     runtime: Value,
@@ -26,12 +27,13 @@ struct Translation<'e, 'a> {
     call: SigRef,
 }
 
-pub fn translate(e: &mut Emitter<'_>, program: &Program) {
+pub fn translate(e: &mut Emitter<'_>, program: &Program, hierarchy: &Hierarchy) {
     let [heap, daughters, runtime] = e.start([POINTER; 3], Some(types::I32));
     let call = e.signature(&[POINTER, types::I32, types::I32, POINTER], Some(types::I32));
     let (call, failure) = (e.import_signature(call), e.create_block());
     let mut translation = Translation {
         e,
+        hierarchy,
         heap,
         daughters,
         runtime,
@@ -41,6 +43,7 @@ pub fn translate(e: &mut Emitter<'_>, program: &Program) {
     };
     program.instructions.iter().for_each(|&instruction| translation.instruction(instruction));
     e.switch_to_block(failure);
+    e.set_cold_block(failure);
     let zero = e.ins().iconst(types::I32, 0);
     e.ins().return_(&[zero]);
 }
@@ -55,15 +58,19 @@ impl Translation<'_, '_> {
                     self.e.load(types::I32, self.daughters, daughter.index() * size_of::<u32>());
             }
             Instruction::AddNew { from, slot, ty } => {
-                let (place, ty) = (place(from, slot), self.e.ins().iconst(types::I32, i64::from(ty.0)));
+                let (place, after) = (place(from, slot), self.e.create_block());
+                let address = self.address(place.0);
+                let cell = self.e.load(types::I32, address, place.1);
+                let differs =
+                    self.e.ins().icmp_imm_u(IntCC::NotEqual, cell, i64::from(Cell::leaf(ty).bits()));
+                self.e.continue_if(differs, after);
+                let ty = self.constant(ty);
                 self.call(offset_of!(Runtime, add_new), place, ty);
+                self.e.fall_into(after);
             }
             Instruction::Push { to, from, slot, ty } | Instruction::AddPush { to, from, slot, ty } => {
-                let (place, ty) = (place(from, slot), self.e.ins().iconst(types::I32, i64::from(ty.0)));
-                self.registers[to.index()].0 = match instruction {
-                    Instruction::Push { .. } => self.push(place, ty),
-                    _ => self.call(offset_of!(Runtime, enter), place, ty),
-                };
+                let tests_type = matches!(instruction, Instruction::AddPush { .. });
+                self.registers[to.index()].0 = self.push(place(from, slot), ty, tests_type);
             }
             Instruction::Bind { to, from, slot } => {
                 let (node, offset) = place(from, slot);
@@ -91,7 +98,7 @@ impl Translation<'_, '_> {
     }
 
     /// The node in a slot: the one that the slot points to, or else what the runtime makes of it.
-    fn push(&mut self, place: Place, ty: Value) -> Value {
+    fn push(&mut self, place: Place, ty: TypeId, tests_type: bool) -> Value {
         let (address, slow, after) = (self.address(place.0), self.e.create_block(), self.e.create_block());
         let cell = self.e.load(types::I32, address, place.1);
         let is_reference = self.e.ins().band_imm_u(cell, i64::from(Cell::REFERENCE));
@@ -103,13 +110,33 @@ impl Translation<'_, '_> {
         let address = self.address(node);
         let target = self.e.load(types::I32, address, 0);
         let flag = self.e.ins().band_imm_u(target, i64::from(Cell::SHARED));
-        let is_header = self.e.ins().icmp_imm_u(IntCC::Equal, flag, 0);
-        self.e.ins().brif(is_header, after, &[node.into()], slow, &[]);
+        if tests_type {
+            // Most subtypes follow their type without a break, so one comparison finds them.
+            let run =
+                self.hierarchy.below(ty).zip(ty.0..).take_while(|(below, next)| below.0 == *next).count()
+                    as i64;
+            let distance = self.e.ins().iadd_imm_s(target, -i64::from(Cell::leaf(ty).bits() as i32));
+            let is_below =
+                self.e.ins().icmp_imm_u(IntCC::UnsignedLessThan, distance, run << Cell::TYPE_SHIFT);
+            self.e.continue_if(is_below, slow);
+        }
+        let fast = self.e.create_block();
+        self.e.ins().brif(flag, slow, &[], fast, &[]);
+        self.e.switch_to_block(fast);
+        self.e.ins().jump(after, &[node.into()]);
         self.e.switch_to_block(slow);
+        self.e.set_cold_block(slow);
+        let ty = self.constant(ty);
         let entered = self.call(offset_of!(Runtime, enter), place, ty);
+        let current = self.e.current_block().expect("a block is open");
+        self.e.set_cold_block(current);
         self.e.ins().jump(after, &[entered.into()]);
         self.e.switch_to_block(after);
         self.e.append_block_param(after, types::I32)
+    }
+
+    fn constant(&mut self, ty: TypeId) -> Value {
+        self.e.ins().iconst(types::I32, i64::from(ty.0))
     }
 
     fn value(&mut self, (node, offset): Place) -> Value {

@@ -52,7 +52,7 @@ pub fn translate(e: &mut Emitter<'_>, program: &Program, sieve: &Sieve, hierarch
         let class = e.load_wide(types::I16, entry, size_of::<u16>());
         let row = e.index(rows, class, size_of::<u16>());
         let row = e.load_wide(types::I16, row, path.index() * sieve.classes * size_of::<u16>());
-        let mask = e.index(masks, row, sieve.words * size_of::<u64>());
+        let mask = e.index(masks, row, size_of::<u64>());
         for vector in changing {
             let (old, part) = (e.use_var(vectors[vector]), e.load(types::I64X2, mask, vector * VECTOR_BYTES));
             let new = e.ins().band(old, part);
@@ -67,19 +67,23 @@ pub fn translate(e: &mut Emitter<'_>, program: &Program, sieve: &Sieve, hierarch
         match instruction {
             Instruction::Propagate { to, from, slot, otherwise } => {
                 let known = last.filter(|&(place, _)| place == (from, slot)).map(|(_, found)| found);
-                let (value, header, ty) = known.unwrap_or_else(|| {
-                    let (value, header) = value_in(e, nodes[from.index()], slot);
-                    (value, header, folded_type(e, header, hierarchy, strings_differ))
-                });
-                let spans = e.load(POINTER, tables, offset_of!(ReadTables, spans));
+                let (value, header) = known.unwrap_or_else(|| value_in(e, nodes[from.index()], slot));
+                let (width, [leaf, inside, after]) =
+                    (e.width_bits(header), [(); 3].map(|()| e.create_block()));
+                e.ins().brif(width, inside, &[value.into(), width.into()], leaf, &[]);
+                e.switch_to_block(leaf);
+                let (ty, spans) = (
+                    folded_type(e, header, hierarchy, false),
+                    e.load(POINTER, tables, offset_of!(ReadTables, spans)),
+                );
                 let span = e.index(spans, ty, size_of::<[u32; 2]>());
                 let start = e.load_wide(types::I32, span, 0);
-                let (opened, is_node) =
-                    (e.index(constraints, start, size_of::<Cell>()), e.width_bits(header));
-                let node = e.ins().select(is_node, value, opened);
-                let header = e.load_wide(types::I32, node, 0);
-                let (width, after) = (e.width_bits(header), e.create_block());
-                e.continue_if(width, after);
+                let opened = e.index(constraints, start, size_of::<Cell>());
+                let header = e.load_wide(types::I32, opened, 0);
+                let width = e.width_bits(header);
+                e.ins().brif(start, inside, &[opened.into(), width.into()], after, &[]);
+                e.switch_to_block(inside);
+                let [node, width] = [(); 2].map(|()| e.append_block_param(inside, POINTER));
                 skips.push((at + otherwise.index(), after));
                 nodes[to.index()] = (node, width, 1);
             }
@@ -87,7 +91,7 @@ pub fn translate(e: &mut Emitter<'_>, program: &Program, sieve: &Sieve, hierarch
                 let (value, header) = value_in(e, nodes[from.index()], slot);
                 let ty = folded_type(e, header, hierarchy, strings_differ);
                 mark(e, path, ty);
-                last = Some(((from, slot), (value, header, ty)));
+                last = Some(((from, slot), (value, header)));
             }
             Instruction::Measure { from, path } => {
                 let [(list, header), (end, _)] =
@@ -136,8 +140,7 @@ fn folded_type(e: &mut Emitter<'_>, cell: Value, hierarchy: &Hierarchy, strings_
 fn changing_vectors(sieve: &Sieve, path: usize) -> Vec<usize> {
     let mut rows = sieve.rows[path * sieve.classes..][..sieve.classes].to_vec();
     rows.dedup();
-    let changes = |&vector: &usize| {
-        rows.iter().any(|&row| sieve.masks[row as usize * sieve.words + 2 * vector..][..2] != [!0; 2])
-    };
+    let changes =
+        |&vector: &usize| rows.iter().any(|&row| sieve.masks[row as usize + 2 * vector..][..2] != [!0; 2]);
     (0..sieve.words / 2).filter(changes).collect()
 }

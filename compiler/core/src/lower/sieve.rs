@@ -98,7 +98,8 @@ fn tables(
                 .filter(|demand| !bitset::has(fits, demand.0))
                 .for_each(|demand| bitset::subtract(&mut mask, &demand.1));
             if mask != last.0 {
-                last.1 = masks.number(&mask);
+                // Beyond what a row can hold, the first mask stands in, which clears nothing.
+                last.1 = u16::try_from(usize::from(masks.number(&mask)) * words).unwrap_or(0);
                 last.0.clone_from(&mask);
             }
             rows.push(last.1);

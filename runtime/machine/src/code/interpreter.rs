@@ -21,7 +21,7 @@ pub(super) fn read(
         probe.codes[path.index()] = code;
         let row = sieve.rows[path.index() * sieve.classes + class as usize] as usize;
         if row != 0 {
-            for (markers, mask) in probe.markers.iter_mut().zip(&sieve.masks[row * sieve.words..]) {
+            for (markers, mask) in probe.markers.iter_mut().zip(&sieve.masks[row..]) {
                 *markers &= mask;
             }
         }

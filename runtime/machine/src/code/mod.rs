@@ -127,7 +127,7 @@ pub struct Sieve {
     /// By folded type: its code and its class. The codes of compatible types share a bit, and a
     /// subtype's code has no bit that its supertypes' lack.
     pub types: Table<[u16; 2]>,
-    /// By path and class, the number of a set in `masks`.
+    /// By path and class, where a set starts in `masks`.
     pub rows: Table<u16>,
     /// Sets of the markers that survive.
     pub masks: Table<u64>,

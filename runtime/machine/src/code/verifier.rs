@@ -181,7 +181,7 @@ fn check_sieve(sieve: &Sieve, hierarchy: &Hierarchy) -> Verdict {
     let last_class = sieve.types.iter().map(|&[_, class]| class).max().unwrap_or(0) as usize;
     let last_row = sieve.rows.iter().copied().max().unwrap_or(0) as usize;
     ensure(
-        last_class < sieve.classes && last_row < sieve.masks.len() / sieve.words,
+        last_class < sieve.classes && last_row + sieve.words <= sieve.masks.len(),
         "the sieve points outside itself",
     )?;
     ensure(sieve.masks[..sieve.words].iter().all(|&word| word == !0), "the sieve's first mask clears markers")

@@ -134,10 +134,16 @@ impl Memory {
 
     #[inline(never)]
     fn unify(&mut self, signature: &Signature<'_>, left: u32, right: u32) -> Result<(), Failure> {
-        let (mut pair, mut waiting) = ((left, right), 0);
+        // First in, first out: neighbours on the list do not depend on each other, so the processor overlaps them.
+        let (mut pair, mut done, mut waiting) = ((left, right), 0, 0);
         loop {
             let (left, right) = (self.resolve(pair.0), self.resolve(pair.1));
-            if left.0 != right.0 {
+            if left.0 == right.0 {
+                // They are one already.
+            } else if left.1 == right.1 && left.1.is_node() {
+                self.set(right.0, Cell::reference(right.0, left.0));
+                self.merge(signature, left.0, right.0, left.1.width() as u32, &mut waiting)?;
+            } else {
                 let results = self.glb(signature, left.0, left.1.ty(), right.1.ty())?;
                 // What stays is a node if there is one, and if possible one that satisfies the GLB already.
                 let keep_left = left.1.is_node() & !(right.1.is_node() & left.1.lacks(results[0]));
@@ -159,11 +165,11 @@ impl Memory {
                     )?;
                 }
             }
-            if waiting == 0 {
+            if done == waiting {
                 return Ok(());
             }
-            waiting -= 1;
-            pair = self.pair(waiting);
+            pair = self.pair(done);
+            done += 1;
         }
     }
 

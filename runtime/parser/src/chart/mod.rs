@@ -13,16 +13,17 @@ mod syntax;
 pub use syntax::{ChartRule, Joint, Syntax};
 
 use std::cmp::Reverse;
+use std::time::Instant;
 
-use infimum_machine::code::{Probe, PuArray, bits};
-use infimum_machine::{Pool, StructureId, id};
+use infimum_machine::code::{Probe, PuArray, bits, ones};
+use infimum_machine::{Failed, Pool, StructureId, id};
 use smallvec::SmallVec;
 
 use crate::parser::Work;
 use crate::profile::{Outcome, Stage};
 use crate::words::{LexicalEdge, WordCache};
 use crate::{Statistics, Status};
-use packing::Cell;
+use packing::{Cell, Mother};
 
 /// The most unary rules that may be stacked.
 const MAX_UNARY_DEPTH: u32 = 200;
@@ -55,7 +56,7 @@ pub(crate) struct Way {
     pub source: Source,
     /// Its own category, which its edge's subsumes.
     pub category: StructureId,
-    /// Whether a unary rule has given back what was below it, so that it must not be used again.
+    /// Whether a unary rule may have given back what was below it.
     pub repeats: bool,
     next: u32,
 }
@@ -164,7 +165,7 @@ impl Chart {
                     self.probe.codes.clone_from(&finished.probe.codes);
                     self.probe.markers.clone_from(&finished.probe.markers);
                     self.cell.keep_usable(&mut self.probe.markers);
-                    self.place(work, category, Source::Lexical(at), 0);
+                    self.place(work, category, Source::Lexical(at));
                 }
                 self.fill_cell(work)?;
                 self.close_cell(work)?;
@@ -210,64 +211,90 @@ impl Chart {
     /// Applies the rules that wait for the cell, and then unary rules until nothing more follows.
     fn fill_cell(&mut self, work: &mut Work<'_>) -> Result<(), Status> {
         let syntax = &work.grammar.syntax;
-        let mut waiting = std::mem::take(&mut self.waiting[self.cell.start as usize]);
-        for (rule, daughters) in waiting.drain(..) {
-            self.apply(work, rule, daughters, 0)?;
-        }
-        self.waiting[self.cell.start as usize] = waiting;
-        let first_word = 2 * syntax.joint_words();
-        while let Some((edge, depth)) = self.cell.next_for_unary_rules() {
-            for word in first_word..self.cell.usable.len() {
-                for bit in bits(self.cell.markers(edge)[word]) {
-                    let rule = syntax.unary[(word - first_word) * 64 + bit];
+        let (mut batch, first_word) =
+            (std::mem::take(&mut self.waiting[self.cell.start as usize]), 2 * syntax.joint_words());
+        for depth in 0.. {
+            if let Some(&(rule, _)) = batch.first().filter(|_| depth > MAX_UNARY_DEPTH) {
+                let name = &work.grammar.rule(syntax.rules[rule as usize].rule).name;
+                return Err(Status::runaway(format!(
+                    "runaway: the unary rule `{name}` keeps applying to its own result"
+                )));
+            }
+            // One rule at a time, and one step at a time for all, keeps the code in the processor's caches.
+            batch.sort_unstable();
+            self.cell.mothers.clear();
+            batch.drain(..).try_for_each(|(rule, daughters)| self.apply(work, rule, daughters))?;
+            (0..self.cell.mothers.len()).try_for_each(|mother| self.settle(work, mother))?;
+            for edge in self.cell.take_untried() {
+                if self.own_ways(edge).next().is_some() {
+                    let rules = ones(&self.cell.markers(edge)[first_word..]).map(|rule| syntax.unary[rule]);
+                    batch.extend(rules.map(|rule| (rule, self.daughters.len() as u32)));
                     self.daughters.push(edge);
-                    if self.apply(work, rule, self.daughters.len() as u32 - 1, depth + 1)?
-                        && depth == MAX_UNARY_DEPTH
-                    {
-                        let name = &work.grammar.rule(syntax.rules[rule as usize].rule).name;
-                        return Err(Status::runaway(format!(
-                            "runaway: the unary rule `{name}` keeps applying to its own result"
-                        )));
-                    }
                 }
+            }
+            if batch.is_empty() {
+                break;
+            }
+        }
+        self.waiting[self.cell.start as usize] = batch;
+        Ok(())
+    }
+
+    /// Applies a rule, and adds the result to the cell's mothers.
+    #[inline]
+    fn apply(&mut self, work: &mut Work<'_>, number: u32, first: u32) -> Result<(), Status> {
+        let grammar = work.grammar;
+        let rule = &grammar.syntax.rules[number as usize];
+        work.budget.step("building the chart", || self.bytes())?;
+        self.attempts += 1;
+        let (clock, arity) = (work.clock(), grammar.rule(rule.rule).arity);
+        let categories = self
+            .daughters(first, arity)
+            .iter()
+            .map(|&daughter| self.categories.get(self.edge(daughter).category));
+        match work.engine.merge(rule.merge, work.heap.start(grammar.chart_signature()), categories) {
+            Ok(mother) => self.cell.add_mother(
+                &mut self.categories,
+                number,
+                first,
+                mother,
+                clock.map(|start| start.elapsed()),
+            ),
+            Err(Failed) => {
+                self.failures += 1;
+                work.note_rule(
+                    Stage::Chart,
+                    rule.rule,
+                    clock,
+                    Outcome::Failed,
+                    &work.engine.daughters()[..arity],
+                );
+                work.check_overflow(&grammar.rule(rule.rule).name)?;
             }
         }
         Ok(())
     }
 
-    /// Applies a rule and puts the mother into the cell. Returns whether it applied.
-    fn apply(&mut self, work: &mut Work<'_>, number: u32, first: u32, depth: u32) -> Result<bool, Status> {
-        let grammar = work.grammar;
-        let (signature, rule) = (grammar.chart_signature(), &grammar.syntax.rules[number as usize]);
+    /// Gives one of the cell's mothers an edge.
+    #[inline]
+    fn settle(&mut self, work: &mut Work<'_>, number: usize) -> Result<(), Status> {
+        let (grammar, edges) = (work.grammar, self.edges.len());
+        let Mother { rule, daughters, result, time } = self.cell.mothers[number];
+        let clock = time.and_then(|time| Instant::now().checked_sub(time));
+        let (source, rule) = (Source::Rule { rule, daughters }, &grammar.syntax.rules[rule as usize]);
         work.budget.step("building the chart", || self.bytes())?;
-        self.attempts += 1;
-        let (clock, edges) = (work.clock(), self.edges.len());
-        let daughters = self.daughters(first, grammar.rule(rule.rule).arity);
-        let categories = daughters.iter().map(|&daughter| self.categories.get(self.edge(daughter).category));
-        let Ok(mother) = work.engine.merge(rule.merge, work.heap.start(signature), categories) else {
-            self.failures += 1;
-            work.note_rule(
-                Stage::Chart,
-                rule.rule,
-                clock,
-                Outcome::Failed,
-                &work.engine.daughters()[..grammar.rule(rule.rule).arity],
+        if !self.place_again(grammar, result, source) {
+            let category = self.cell.results[result].category;
+            work.engine.read(
+                grammar.syntax.read,
+                grammar.chart_signature(),
+                self.categories.get(category),
+                &rule.feeds,
+                &mut self.probe,
             );
-            return work.check_overflow(&grammar.rule(rule.rule).name).map(|()| false);
-        };
-        let source = Source::Rule { rule: number, daughters: first };
-        let fingerprint = mother.fingerprint() ^ u64::from(number);
-        if let Some(known) = self.cell.recall(&self.categories, fingerprint, number, mother)
-            && self.place_again(grammar, known, source)
-        {
-            work.note_rule(Stage::Chart, rule.rule, clock, Outcome::Packed, &[]);
-            return Ok(true);
+            self.cell.keep_usable(&mut self.probe.markers);
+            self.cell.results[result].place = Some(self.place(work, category, source));
         }
-        let category = self.categories.add(mother);
-        work.engine.read(grammar.syntax.read, signature, mother, &rule.feeds, &mut self.probe);
-        self.cell.keep_usable(&mut self.probe.markers);
-        let edge = self.place(work, category, source, depth);
-        self.cell.remember(fingerprint, number, category, edge);
         work.note_rule(
             Stage::Chart,
             rule.rule,
@@ -275,7 +302,7 @@ impl Chart {
             if self.edges.len() > edges { Outcome::Edge } else { Outcome::Packed },
             &[],
         );
-        Ok(true)
+        Ok(())
     }
 
     /// Makes the cell's edges available as left sisters, and finds their own.

@@ -5,8 +5,10 @@
 //! the new edge; otherwise it keeps them, with its unary results, and the new edge lists it as absorbed. So
 //! nothing is ever withdrawn, and each tree is in the forest once.
 
+use std::time::Duration;
+
 use hashbrown::HashTable;
-use infimum_machine::{Pool, Structure, StructureId, Subsumption};
+use infimum_machine::{Pool, Structure, StructureId, Subsumption, TypeId};
 use smallvec::SmallVec;
 
 use super::{Chart, Edge, EdgeId, NONE, Source, Way};
@@ -30,7 +32,11 @@ pub(super) struct Cell {
     markers: Vec<u64>,
     /// The number of edges that unary rules have been tried on.
     tried: usize,
-    results: HashTable<Known>,
+    /// The results of the current batch of rule applications.
+    pub mothers: Vec<Mother>,
+    /// The distinct ones among all results, and an index of them.
+    pub results: Vec<Distinct>,
+    index: HashTable<usize>,
     candidates: [Vec<u32>; 2],
     subsumption: Subsumption,
     /// Joints and the edges that may follow them.
@@ -40,19 +46,30 @@ pub(super) struct Cell {
 #[derive(Clone, Copy)]
 struct State {
     hidden: bool,
+    /// Whether it is built, by unary rules, on an edge that subsumes it. Such an edge has just one way.
+    is_lap: bool,
     /// The edge that has taken this one's ways.
     moved_to: Option<EdgeId>,
-    /// The number of unary rules stacked in it.
-    depth: u32,
 }
 
-/// A category that a rule has made in this cell, and where it went.
+/// The result of a rule application.
 #[derive(Clone, Copy)]
-pub(super) struct Known {
+pub(super) struct Mother {
+    pub rule: u32,
+    pub daughters: u32,
+    /// A place in [`Cell::results`].
+    pub result: usize,
+    /// What it took to make, for a profile.
+    pub time: Option<Duration>,
+}
+
+/// A category that a rule has made in this cell.
+pub(super) struct Distinct {
     fingerprint: u64,
     rule: u32,
-    category: StructureId,
-    edge: Option<EdgeId>,
+    pub category: StructureId,
+    /// Once it has been placed, its edge, unless it is of no use.
+    pub place: Option<Option<EdgeId>>,
 }
 
 impl Cell {
@@ -63,6 +80,7 @@ impl Cell {
         self.codes.clear();
         self.markers.clear();
         self.results.clear();
+        self.index.clear();
         self.tried = 0;
     }
 
@@ -91,40 +109,38 @@ impl Cell {
         (self.first_edge..).zip(&self.states).filter(|(_, state)| !state.hidden).map(|(edge, _)| EdgeId(edge))
     }
 
-    /// The next edge to try unary rules on, with the number of those stacked in it.
-    pub fn next_for_unary_rules(&mut self) -> Option<(EdgeId, u32)> {
-        while let Some(state) = self.states.get(self.tried) {
-            self.tried += 1;
-            if state.moved_to.is_none() {
-                return Some((EdgeId(self.first_edge + self.tried as u32 - 1), state.depth));
-            }
-        }
-        None
+    /// The edges that unary rules have yet to be tried on, which count as tried from here on.
+    pub fn take_untried(&mut self) -> impl Iterator<Item = EdgeId> + use<> {
+        let first = std::mem::replace(&mut self.tried, self.states.len());
+        (self.first_edge + first as u32..self.first_edge + self.tried as u32).map(EdgeId)
     }
 
     #[inline]
-    pub fn recall(
-        &self,
-        categories: &Pool,
-        fingerprint: u64,
+    pub fn add_mother(
+        &mut self,
+        categories: &mut Pool,
         rule: u32,
+        daughters: u32,
         category: Structure<'_>,
-    ) -> Option<Known> {
-        let same = |known: &Known| {
-            known.fingerprint == fingerprint
+        time: Option<Duration>,
+    ) {
+        let (fingerprint, results) = (category.fingerprint() ^ u64::from(rule), &mut self.results);
+        let same = |&known: &usize| {
+            let known = &results[known];
+            self.packing
+                && known.fingerprint == fingerprint
                 && known.rule == rule
                 && categories.get(known.category) == category
         };
-        self.results.find(fingerprint, same).copied()
-    }
-
-    #[inline]
-    pub fn remember(&mut self, fingerprint: u64, rule: u32, category: StructureId, edge: Option<EdgeId>) {
-        if self.packing {
-            self.results.insert_unique(fingerprint, Known { fingerprint, rule, category, edge }, |known| {
-                known.fingerprint
-            });
+        let result = *self
+            .index
+            .entry(fingerprint, same, |&known| results[known].fingerprint)
+            .or_insert(results.len())
+            .get();
+        if result == results.len() {
+            results.push(Distinct { fingerprint, rule, category: categories.add(category), place: None });
         }
+        self.mothers.push(Mother { rule, daughters, result, time });
     }
 }
 
@@ -134,16 +150,18 @@ fn includes(wide: &[u64], narrow: &[u64]) -> bool {
 }
 
 impl Chart {
-    /// Puts a result where an equal one went, unless that would make an edge a part of itself.
+    /// Puts a result where an equal one went, if one did and that does not make an edge a part of itself.
     #[inline]
-    pub(super) fn place_again(&mut self, grammar: &Grammar, known: Known, source: Source) -> bool {
-        let Some(mut host) = known.edge else { return true };
+    pub(super) fn place_again(&mut self, grammar: &Grammar, result: usize, source: Source) -> bool {
+        let Distinct { category, place: Some(place), .. } = self.cell.results[result] else { return false };
+        let Some(mut host) = place else { return true };
         while let Some(next) = self.cell.states[self.cell.place_of(host)].moved_to {
             host = next;
         }
-        let fits = !self.is_built_on(grammar, source, host);
+        let fits =
+            !self.cell.states[self.cell.place_of(host)].is_lap && !self.is_built_on(grammar, source, host);
         if fits {
-            self.add_way(host, source, known.category, false);
+            self.add_way(host, source, category, false);
         }
         fits
     }
@@ -154,7 +172,6 @@ impl Chart {
         work: &mut Work<'_>,
         category: StructureId,
         source: Source,
-        depth: u32,
     ) -> Option<EdgeId> {
         let grammar = work.grammar;
         if !self.cell.whole && self.probe.markers.iter().all(|&word| word == 0) {
@@ -168,7 +185,7 @@ impl Chart {
         work.engine.compare(grammar.syntax.compare, &column.array, lanes, &self.probe.codes, &mut candidates);
         let [above, below] =
             candidates.each_ref().map(|lanes| lanes.iter().map(|lane| EdgeId(first_edge + lane)));
-        let placed = self.place_among(grammar, category, source, depth, above, below);
+        let placed = self.place_among(grammar, category, source, above, below);
         self.cell.candidates = candidates;
         placed
     }
@@ -179,45 +196,39 @@ impl Chart {
         grammar: &Grammar,
         category: StructureId,
         source: Source,
-        depth: u32,
         above: impl Iterator<Item = EdgeId>,
         below: impl Iterator<Item = EdgeId>,
     ) -> Option<EdgeId> {
-        let (mut cover, mut repeats) = (None, false);
+        let (mut cover, mut repeats, mut is_lap) = (None, false, false);
         for host in above {
-            let hidden = self.cell.states[self.cell.place_of(host)].hidden;
-            let loops = self.is_built_on(grammar, source, host);
-            let packs = self.cell.packing && !hidden;
-            if !(packs || loops)
+            let state = self.cell.states[self.cell.place_of(host)];
+            let (loops, packs) = (
+                self.is_built_on(grammar, source, host),
+                self.cell.packing && !state.hidden && !state.is_lap,
+            );
+            if !(loops || packs && !repeats)
                 || !includes(self.cell.markers(host), &self.probe.markers)
                 || !self.subsumes(grammar, self.edge(host).category, category)
             {
                 continue;
             }
             if !loops {
-                if repeats {
-                    continue;
-                }
                 self.add_way(host, source, category, false);
                 return Some(host);
             }
-            cover = cover.or(packs.then_some(host));
+            (cover, is_lap) = (cover.or(packs.then_some(host)), true);
             if self.subsumes(grammar, category, self.edge(host).category) {
-                // As in ACE, a unary rule that changes nothing applies once.
-                let same = |way| {
-                    self.mother_type(grammar, self.way(way).source) == self.mother_type(grammar, source)
-                };
-                if self.own_ways(host).all(same) {
+                if self.always_repeats(grammar, source, host) {
                     return None;
                 }
-                repeats |= self.own_ways(host).any(same);
+                repeats = true;
             }
         }
-        let edge = self.add_edge(category, depth);
+        let edge = self.add_edge(category, is_lap);
         self.add_way(edge, source, category, repeats);
         match cover {
             Some(host) => self.absorb(host, edge),
-            None if self.cell.packing => self.take_over(grammar, edge, below),
+            None if self.cell.packing && !is_lap => self.take_over(grammar, edge, below),
             None => {}
         }
         Some(edge)
@@ -229,6 +240,7 @@ impl Chart {
         for old in edges {
             let place = self.cell.place_of(old);
             if self.cell.states[place].hidden
+                || self.cell.states[place].is_lap
                 || !includes(&self.probe.markers, self.cell.markers(old))
                 || !self.subsumes(grammar, self.edge(new).category, self.edge(old).category)
             {
@@ -257,9 +269,25 @@ impl Chart {
         self.cell.subsumption.holds(grammar.chart_signature(), general, specific)
     }
 
-    fn mother_type(&self, grammar: &Grammar, source: Source) -> Option<infimum_machine::TypeId> {
-        let Source::Rule { rule, .. } = source else { return None };
-        Some(grammar.rule(grammar.syntax.rules[rule as usize].rule).ty)
+    /// For a unary rule, the type of its mother and its daughter.
+    #[inline]
+    fn unary(&self, grammar: &Grammar, source: Source) -> Option<(TypeId, EdgeId)> {
+        let Source::Rule { rule, daughters } = source else { return None };
+        let rule = grammar.rule(grammar.syntax.rules[rule as usize].rule);
+        (rule.arity == 1).then(|| (rule.ty, self.daughters[daughters as usize]))
+    }
+
+    /// Whether every tree of a result has, below it, a tree of the equivalent edge `host` with the same top
+    /// type. As in ACE, such a tree is no reading. That is sure only along edges that have one way for good;
+    /// on the first lap of a cycle, unpacking decides tree by tree.
+    fn always_repeats(&self, grammar: &Grammar, source: Source, host: EdgeId) -> bool {
+        let step = |&(_, edge): &(TypeId, EdgeId)| {
+            let only =
+                self.own_ways(edge).next().filter(|_| self.cell.states[self.cell.place_of(edge)].is_lap)?;
+            self.unary(grammar, self.way(only).source)
+        };
+        let chain: SmallVec<[_; 8]> = std::iter::successors(self.unary(grammar, source), step).collect();
+        chain.windows(2).any(|pair| pair[0].1 == host && pair[1].0 == chain[0].0)
     }
 
     /// Whether a result comes from `edge` through unary rules.
@@ -268,14 +296,7 @@ impl Chart {
         if self.cell.place_of(edge) >= self.cell.tried {
             return false;
         }
-        let below = |source| match source {
-            Source::Rule { rule, daughters }
-                if grammar.rule(grammar.syntax.rules[rule as usize].rule).arity == 1 =>
-            {
-                Some(self.daughters[daughters as usize])
-            }
-            _ => None,
-        };
+        let below = |source| self.unary(grammar, source).map(|(_, daughter)| daughter);
         let mut found: SmallVec<[EdgeId; 16]> = below(source).into_iter().collect();
         let mut next = 0;
         while let Some(&lower) = found.get(next).filter(|&&lower| lower != edge) {
@@ -290,7 +311,7 @@ impl Chart {
     }
 
     #[inline]
-    fn add_edge(&mut self, category: StructureId, depth: u32) -> EdgeId {
+    fn add_edge(&mut self, category: StructureId, is_lap: bool) -> EdgeId {
         let cell = &mut self.cell;
         self.edges.push(Edge {
             category,
@@ -299,7 +320,7 @@ impl Chart {
             absorbed: NONE,
             next_absorbed: NONE,
         });
-        cell.states.push(State { hidden: false, moved_to: None, depth });
+        cell.states.push(State { hidden: false, is_lap, moved_to: None });
         cell.paths = self.probe.codes.len();
         cell.codes.extend_from_slice(&self.probe.codes);
         cell.markers.extend_from_slice(&self.probe.markers);

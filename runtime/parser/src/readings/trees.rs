@@ -1,6 +1,6 @@
 //! Trees with their whole structures. Each is built once, however many readings share it.
 
-use infimum_machine::{Failed, Pool, Structure, StructureId, id};
+use infimum_machine::{Failed, Pool, Structure, StructureId, Subsumption, TypeId, id};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -23,6 +23,8 @@ struct Tree {
     top: Top,
     daughters: Daughters,
     sign: StructureId,
+    /// Its category in the chart, unless it lies inside a lexical edge.
+    category: Option<StructureId>,
 }
 
 #[derive(Clone, Copy)]
@@ -97,16 +99,13 @@ impl<'a> Trees<'a> {
     ) -> Result<Option<TreeId>, Status> {
         let (grammar, way) = (work.grammar, self.forest.chart.way(way));
         let id = match way.source {
-            Source::Lexical(at) => return Ok(self.rebuild_word(work, at)),
+            Source::Lexical(at) => {
+                return Ok(self.rebuild_word(work, at).map(|tree| self.in_chart(tree, way.category)));
+            }
             Source::Rule { rule, .. } => grammar.syntax.rules[rule as usize].rule,
         };
         let rule = grammar.rule(id);
-        let mut chain =
-            std::iter::successors(daughters.first(), |tree| match &self.trees[tree.index()].daughters[..] {
-                [only] => Some(only),
-                _ => None,
-            });
-        if way.repeats && chain.any(|&tree| self.sign(tree).root().ty() == rule.ty) {
+        if way.repeats && self.repeats(grammar, rule.ty, way.category, daughters[0]) {
             return Ok(None);
         }
         self.attempts += 1;
@@ -123,13 +122,34 @@ impl<'a> Trees<'a> {
             Ok(mother) => {
                 let sign = self.signs.add(unifier.copy_restricted(mother, &grammar.deleted));
                 work.note_rule(Stage::Readings, id, clock, Outcome::Edge, &[]);
-                Ok(Some(self.add(Top::Rule(id), daughters.into(), sign)))
+                let tree = self.add(Top::Rule(id), daughters.into(), sign);
+                Ok(Some(self.in_chart(tree, way.category)))
             }
             Err(Failed) => {
                 work.note_rule(Stage::Readings, id, clock, Outcome::Failed, &loaded);
                 work.check_overflow(&rule.name).map(|()| None)
             }
         }
+    }
+
+    fn in_chart(&mut self, tree: TreeId, category: StructureId) -> TreeId {
+        self.trees[tree.index()].category = Some(category);
+        tree
+    }
+
+    /// Whether a unary rule's result is like one of the trees that it is built on by unary rules.
+    fn repeats(&self, grammar: &Grammar, ty: TypeId, category: StructureId, daughter: TreeId) -> bool {
+        let (categories, mut subsumption) = (&self.forest.chart.categories, Subsumption::default());
+        let mut subsumes = |general, specific| {
+            subsumption.holds(grammar.chart_signature(), categories.get(general), categories.get(specific))
+        };
+        let only_daughter = |tree: &&Tree| {
+            if let [only] = tree.daughters[..] { Some(&self.trees[only.index()]) } else { None }
+        };
+        let chain = std::iter::successors(Some(&self.trees[daughter.index()]), only_daughter);
+        let mut alike =
+            chain.filter(|tree| self.signs.get(tree.sign).root().ty() == ty).filter_map(|tree| tree.category);
+        alike.any(|other| subsumes(other, category) && subsumes(category, other))
     }
 
     fn rebuild_word(&mut self, work: &mut Work<'_>, at: u32) -> Option<TreeId> {
@@ -145,7 +165,7 @@ impl<'a> Trees<'a> {
     }
 
     fn add(&mut self, top: Top, daughters: Daughters, sign: StructureId) -> TreeId {
-        self.trees.push(Tree { top, daughters, sign });
+        self.trees.push(Tree { top, daughters, sign, category: None });
         TreeId::new(self.trees.len() - 1)
     }
 
