@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
-use std::thread;
 
 use crate::{Error, Grammar, Parser};
 
@@ -76,12 +75,9 @@ pub fn run<'g, I: Send, R: Send>(
             fail(Error::Other("internal error; please report it".into()));
         }
     };
-    thread::scope(|scope| {
-        let start =
-            |_| thread::Builder::new().stack_size(Parser::STACK_BYTES).spawn_scoped(scope, guarded_worker);
-        if let Some(cause) = (0..threads.max(1)).map(start).find_map(Result::err) {
-            fail(Error::Other(format!("cannot start {threads} threads: {cause}")));
-        }
-    });
+    let pool =
+        rayon::ThreadPoolBuilder::new().num_threads(threads.max(1)).stack_size(Parser::STACK_BYTES).build();
+    let pool = pool.map_err(|cause| Error::Other(format!("cannot start {threads} threads: {cause}")))?;
+    pool.broadcast(|_| guarded_worker());
     lock(&output).failure.take().map_or(Ok(()), Err)
 }

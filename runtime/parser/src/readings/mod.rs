@@ -40,7 +40,6 @@ impl Unpacker {
         work: &mut Work<'_>,
         forest: Forest<'_>,
         options: &Options,
-
         answer: &mut Answer,
     ) -> Result<(), Status> {
         let grammar = work.grammar;
@@ -65,15 +64,15 @@ impl Unpacker {
             if let Some(root) = root
                 && semantics::is_idiomatic_enough(work, sign)?
             {
-                answer.readings += 1;
                 if answer.results.len() < options.results {
                     let mrs = semantics::mrs(work, sign)?;
                     let derivation = search.trees.derivation(work, tree, options.labels);
                     let probability = weight.map(|weight| (derivation.score - weight).exp().min(1.0));
                     answer.results.push(Reading { derivation, mrs, root: root.name.clone(), probability });
                     work.budget.hold(answer.results.last().map_or(0, Reading::bytes));
-                    work.budget.check("unpacking readings", search.trees.bytes())?;
                 }
+                answer.readings += 1;
+                work.budget.check("unpacking readings", search.trees.bytes())?;
             }
             search.trees.forget_top(tree);
             answer.statistics.unpacked = search.trees.attempts;
