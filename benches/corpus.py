@@ -64,7 +64,10 @@ def main() -> None:
     print("|---" * 8 + "|")
     with tempfile.TemporaryDirectory() as folder:
         theirs, ours, first = f"{folder}/ace", f"{folder}/infimum", Path(folder, "first")
-        builds = [[ace_binary, "-g", args.config, "-G", theirs], [args.bin, "compile", args.config, "-o", ours]]
+        builds = [
+            [ace_binary, "-g", args.config, "-G", theirs],
+            [args.bin, "compile", args.config, "-o", ours],
+        ]
         slow, fast = best(builds, None, args.rounds)
         row("compile", slow, fast)
         ace = [ace_binary, "-g", theirs, "-1", *ACE_MEMORY]
@@ -75,7 +78,9 @@ def main() -> None:
         for corpus in args.corpora:
             commands = [ace, [*parse, "-j1"], [*parse, "-j1", "--engine", "interp"], [*parse, "-j2"]]
             slow, fast, interpreted, parallel = best(commands, corpus, args.rounds)
-            row(corpus.stem, slow, fast, f"{interpreted.cpu / fast.cpu:.2f} | {fast.wall / parallel.wall:.2f}")
+            row(
+                corpus.stem, slow, fast, f"{interpreted.cpu / fast.cpu:.2f} | {fast.wall / parallel.wall:.2f}"
+            )
 
 
 if __name__ == "__main__":

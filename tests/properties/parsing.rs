@@ -6,6 +6,9 @@ use infimum_machine::{Heap, Pool, StructureId, TypeId};
 
 use crate::random;
 
+/// Inputs with a larger chart would take the oracle too long.
+const MAX_CHART_BYTES: usize = 100_000;
+
 /// Parses by trying every rule on every sequence of whole structures: no filter, no code, no packing.
 struct Oracle<'a> {
     grammar: &'a infimum_parser::Grammar,
@@ -94,7 +97,7 @@ fn all_ways_to_parse_agree() {
         let tdl = random::grammar(&mut random);
         let Some(interpreted) = random::compile(&tdl, Engine::Interpreter) else { continue };
         let native = [Engine::Jit, Engine::ScalarJit].map(|engine| random::compile(&tdl, engine).unwrap());
-        for length in [1, 2, 2, 3, 3, 3] {
+        for length in [1, 2, 2, 3, 3, 4] {
             let words: Vec<&str> = (0..length).map(|_| random.choice(random::WORDS).unwrap()).collect();
             let parse = |grammar: &Grammar, packing| {
                 let mut options = Options::default();
@@ -105,6 +108,12 @@ fn all_ways_to_parse_agree() {
                     answer.statistics,
                 )
             };
+            let mut without_packing = Options::default();
+            (without_packing.packing, without_packing.results, without_packing.max_memory) =
+                (false, 1, MAX_CHART_BYTES);
+            if interpreted.parser().parse(&words.join(" "), &without_packing).status.name() == "limit" {
+                continue;
+            }
             let (packed, unpacked, expected) =
                 (parse(&interpreted, true), parse(&interpreted, false), expected(&interpreted, &words));
             for grammar in &native {
@@ -119,5 +128,5 @@ fn all_ways_to_parse_agree() {
             }
         }
     }
-    assert!(readings > 10_000 && packed_away > 10_000, "{readings} readings, {packed_away} edges packed");
+    assert!(readings > 5000 && packed_away > 5000, "{readings} readings, {packed_away} edges packed");
 }

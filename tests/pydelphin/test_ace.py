@@ -34,9 +34,7 @@ def test_tokens_trees_and_flags(infimum_ace: Path, image: Path) -> None:
     assert dict(result["flags"])[":probability"] == 1.0
 
 
-def test_bad_items_leave_the_conversation_in_step(
-    infimum_ace: Path, image: Path
-) -> None:
+def test_bad_items_leave_the_conversation_in_step(infimum_ace: Path, image: Path) -> None:
     errors = {
         'The "wug\\ sleeps.': "post-reduction lexical gap",
         "wug\r\rwug": "post-reduction lexical gap",

@@ -18,9 +18,7 @@ def run(*command: str | Path) -> str:
 def test_json_and_dmrs_are_what_pydelphin_makes_of_the_simple_mrs(
     infimum: Path, image: Path, corpus: Path, readings: dict[str, int]
 ) -> None:
-    lines = run(
-        infimum, "parse", image, corpus, "--format=json", "--mrs-json", "--dmrs"
-    )
+    lines = run(infimum, "parse", image, corpus, "--format=json", "--mrs-json", "--dmrs")
     results = [it for line in lines.splitlines() for it in json.loads(line)["results"]]
     assert len(results) == sum(readings.values())
     text = run(infimum, "parse", image, corpus, "--dmrs")

@@ -293,7 +293,9 @@ impl Chart {
                 &mut self.probe,
             );
             self.cell.keep_usable(&mut self.probe.markers);
-            self.cell.results[result].place = Some(self.place(work, category, source));
+            let edge = self.place(work, category, source);
+            // A result that only repeats its own daughters says nothing about equal ones with other daughters.
+            self.cell.results[result].place = (edge.is_some() || self.is_useless()).then_some(edge);
         }
         work.note_rule(
             Stage::Chart,

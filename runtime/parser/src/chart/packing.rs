@@ -166,6 +166,11 @@ impl Chart {
         fits
     }
 
+    /// Whether the result whose probe is the chart's can be neither a daughter nor a reading.
+    pub(super) fn is_useless(&self) -> bool {
+        !self.cell.whole && self.probe.markers.iter().all(|&word| word == 0)
+    }
+
     /// Puts a result, whose probe is the chart's, into the cell. Returns its edge, unless it is of no use.
     pub(super) fn place(
         &mut self,
@@ -174,7 +179,7 @@ impl Chart {
         source: Source,
     ) -> Option<EdgeId> {
         let grammar = work.grammar;
-        if !self.cell.whole && self.probe.markers.iter().all(|&word| word == 0) {
+        if self.is_useless() {
             return None;
         }
         let column = &self.columns[self.cell.end as usize];
