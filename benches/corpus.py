@@ -44,7 +44,7 @@ def run(command: list[str], source: Path | None) -> Cost:
 
 def best(commands: list[list[str]], source: Path | None, rounds: int) -> list[Cost]:
     costs = [[run(command, source) for command in commands] for _ in range(rounds)]
-    return [min(side, key=lambda cost: cost.wall) for side in zip(*costs)]
+    return [min(side, key=lambda cost: cost.wall) for side in zip(*costs, strict=True)]
 
 
 def row(task: str, ace: Cost, jit: Cost, rest: str = " | ") -> None:

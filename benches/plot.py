@@ -18,11 +18,11 @@ def main() -> None:
     parser.add_argument("--point", nargs=3, metavar=("LABEL", "X", "Y"), help="a figure to compare with")
     args = parser.parse_args()
     names, *rows = (line.rstrip("\n").split("\t") for line in sys.stdin)
-    columns = [[float(cell) for cell in column] for column in zip(*rows)]
+    columns = [[float(cell) for cell in column] for column in zip(*rows, strict=True)]
     matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "infimum"})
     figure = Figure(figsize=(6.4, 3.4), layout="constrained")
     axes = figure.subplots()
-    for name, column in zip(names[1:], columns[1:]):
+    for name, column in zip(names[1:], columns[1:], strict=True):
         axes.plot(columns[0], column, marker="o", markersize=4, label=name)
     if args.point:
         axes.plot(float(args.point[1]), float(args.point[2]), "k*", markersize=9, label=args.point[0])
