@@ -141,6 +141,14 @@ impl Grammar {
         }
     }
 
+    /// The sources as they were when the grammar was compiled.
+    pub(crate) fn source_files(&self) -> Result<crate::source::Files, Error> {
+        match &self.origin {
+            Origin::Sources(Report { source, .. }) => Ok((source.config.clone(), source.files.snapshot())),
+            Origin::Image(path, image) => crate::source::unpack(path, image),
+        }
+    }
+
     /// A hash of the contents of the source files, wherever they lie.
     pub(crate) fn digest(&self) -> Result<u64, Error> {
         Ok(crate::source::digest(&self.archive()?))

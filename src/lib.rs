@@ -15,6 +15,7 @@
 mod accents;
 mod bundled;
 pub mod corpus;
+mod descriptions;
 mod error;
 pub mod format;
 mod grammar;
@@ -24,6 +25,7 @@ mod source;
 mod tsdb;
 mod versioned;
 
+pub use descriptions::{Descriptions, Place};
 pub use error::Error;
 pub use grammar::{Engine, Grammar, Sizes};
 pub use infimum_mrs as mrs;

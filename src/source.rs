@@ -19,8 +19,8 @@ type Archive<'a> = (String, Vec<(String, usize, &'a [u8])>);
 
 /// A grammar that has yet to be compiled.
 pub struct Source {
-    config: PathBuf,
-    files: Sources,
+    pub(crate) config: PathBuf,
+    pub(crate) files: Sources,
 }
 
 impl Source {
@@ -63,20 +63,7 @@ impl Source {
     }
 
     pub(crate) fn from_image(path: &Path, image: &Image) -> Result<Self, Error> {
-        let unpack = || {
-            let damaged = || ImageError::Damaged("sources".into());
-            let (config, files): Archive<'_> =
-                postcard::from_bytes(image.sources()?).map_err(|_| damaged())?;
-            let files = files.into_iter().map(|(name, length, packed)| {
-                Some((
-                    name.into(),
-                    lz4_flex::decompress(packed, Some(length).filter(|&length| length < MAX_UNPACKED_BYTES)?)
-                        .ok()?,
-                ))
-            });
-            Ok(Self::from_files(config, files.collect::<Option<Vec<_>>>().ok_or_else(damaged)?))
-        };
-        unpack().map_err(|cause| Error::Image { path: path.to_owned(), cause })
+        unpack(path, image).map(|(config, files)| Self::from_files(config, files))
     }
 
     /// Finds every error and warning, rules that can never apply included.
@@ -95,6 +82,23 @@ impl Source {
             None => Err(Error::Grammar(Box::new(report))),
         }
     }
+}
+
+/// The path of a configuration, and the path and the contents of each file of its grammar.
+pub(crate) type Files = (PathBuf, Vec<(PathBuf, Vec<u8>)>);
+
+/// The sources that an image holds.
+pub(crate) fn unpack(path: &Path, image: &Image) -> Result<Files, Error> {
+    let unpack = || {
+        let damaged = || ImageError::Damaged("sources".into());
+        let (config, files): Archive<'_> = postcard::from_bytes(image.sources()?).map_err(|_| damaged())?;
+        let files = files.into_iter().map(|(name, length, packed)| {
+            let length = Some(length).filter(|&length| length < MAX_UNPACKED_BYTES)?;
+            Some((name.into(), lz4_flex::decompress(packed, length).ok()?))
+        });
+        Ok((config.into(), files.collect::<Option<Vec<_>>>().ok_or_else(damaged)?))
+    };
+    unpack().map_err(|cause| Error::Image { path: path.to_owned(), cause })
 }
 
 /// Refuses a file that is no image and cannot be a configuration either, before it is shown as source text.
@@ -131,8 +135,8 @@ pub(crate) fn open_image(path: &Path) -> Result<Image, Error> {
 
 /// What the compiler has to say about a grammar.
 pub struct Report {
-    source: Source,
-    diagnostics: Diagnostics,
+    pub(crate) source: Source,
+    pub(crate) diagnostics: Diagnostics,
 }
 
 impl Report {

@@ -2,10 +2,12 @@
 
 mod compile;
 mod disasm;
+mod lookup;
 mod parse;
 mod parsing;
 mod profile;
 mod progress;
+mod repl;
 mod test;
 
 use std::io::{self, IsTerminal, Write};
@@ -35,6 +37,10 @@ enum Command {
     Test(test::Test),
     /// Parse sentences, one a line
     Parse(parse::Parse),
+    /// Find the lexical entries that fit a TDL pattern
+    Lookup(lookup::Lookup),
+    /// Explore a grammar: parse, look into the chart, unify, and search the lexicon
+    Repl(repl::Repl),
     /// Show where parsing a corpus takes its time: by stage, by rule and by failing path
     Profile(profile::ProfileCommand),
     /// Show a grammar's marker code, Cranelift IR or native code
@@ -64,6 +70,8 @@ pub fn main() -> ExitCode {
         Command::Check(command) => command.run(),
         Command::Test(command) => command.run(),
         Command::Parse(command) => command.run(),
+        Command::Lookup(command) => command.run(),
+        Command::Repl(command) => command.run(),
         Command::Profile(command) => command.run(),
         Command::Disasm(command) => command.run(),
     };

@@ -11,6 +11,7 @@
 //! run finds them all.
 
 mod bitset;
+pub mod descriptions;
 mod input;
 mod lints;
 mod lower;

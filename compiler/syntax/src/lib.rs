@@ -22,6 +22,6 @@ mod tdl;
 
 pub use config::{Config, Setting, Word};
 pub use diagnostics::{Diagnostic, Diagnostics, Label, Severity};
-pub use sources::{FileId, OpenError, Sources, Span};
+pub use sources::{FileId, OpenError, Sources, Span, normalise};
 pub use symbols::{Symbol, Symbols};
 pub use tdl::{Affix, Definition, Letter, LetterSet, ListType, Status, Tdl, Term, read_grammar};

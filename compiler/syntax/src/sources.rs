@@ -179,7 +179,7 @@ impl Sources {
 }
 
 /// Resolves `.` and `..` without looking at the file system.
-pub(crate) fn normalise(path: &Path) -> PathBuf {
+pub fn normalise(path: &Path) -> PathBuf {
     let mut normal = PathBuf::new();
     for component in path.components() {
         match (component, normal.components().next_back()) {

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::{Address, Failed, FeatureId, TypeId, Unifier};
 
 /// One step of a description.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Pod, Zeroable, Serialize, Deserialize)]
 #[repr(transparent)]
 pub struct Step(u32);
 

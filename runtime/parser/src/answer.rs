@@ -67,6 +67,8 @@ pub enum Limit {
     Words,
     /// A rule or a type constraint feeds itself without end.
     Runaway,
+    /// [`Options::interrupt`](crate::Options::interrupt).
+    Interrupt,
 }
 
 impl Limit {
@@ -77,6 +79,7 @@ impl Limit {
             Self::Memory => "max-memory",
             Self::Words => "max-words",
             Self::Runaway => "runaway",
+            Self::Interrupt => "interrupt",
         }
     }
 }

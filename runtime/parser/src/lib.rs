@@ -31,4 +31,4 @@ pub use derivation::{Derivation, Leaf, Typed, Yield};
 pub use grammar::{FeaturePath, Grammar, Lists, Rule, RuleId};
 pub use infimum_text::Token;
 pub use lattices::Lattices;
-pub use parser::{Options, Parser};
+pub use parser::{EdgeSummary, Inspection, Options, Parser};

@@ -1,5 +1,7 @@
 //! Keeps the work for one input within its time and memory.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use crate::{Limit, Options, Status};
@@ -15,12 +17,14 @@ pub(crate) struct Budget {
     /// The memory of finished stages, new words and results.
     held: usize,
     steps: u32,
+    interrupt: Option<Arc<AtomicBool>>,
 }
 
 impl Budget {
     pub fn new(options: &Options) -> Self {
         let timeout = options.timeout.map(|timeout| (Instant::now(), timeout));
-        Self { timeout, max_bytes: options.max_memory.min(options.max_chart_memory), held: 0, steps: 0 }
+        let max_bytes = options.max_memory.min(options.max_chart_memory);
+        Self { timeout, max_bytes, held: 0, steps: 0, interrupt: options.interrupt.clone() }
     }
 
     /// Counts the memory of the finished chart from here on.
@@ -46,6 +50,12 @@ impl Budget {
         if self.held + bytes > self.max_bytes {
             let message = format!("max-memory: {} MB were used up while {stage}", self.max_bytes >> 20);
             return Err(Status::Limit { limit: Limit::Memory, message });
+        }
+        if self.interrupt.as_ref().is_some_and(|interrupt| interrupt.load(Ordering::Relaxed)) {
+            return Err(Status::Limit {
+                limit: Limit::Interrupt,
+                message: format!("interrupted while {stage}"),
+            });
         }
         match self.timeout {
             Some((start, timeout)) if start.elapsed() > timeout => {

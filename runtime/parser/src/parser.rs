@@ -1,5 +1,11 @@
 //! Runs the stages in order.
 
+mod inspect;
+
+pub use inspect::{EdgeSummary, Inspection};
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use infimum_machine::code::Engine;
@@ -51,6 +57,8 @@ pub struct Options {
     pub max_chart_memory: usize,
     /// The most tokens in one input.
     pub max_words: usize,
+    /// Stops the input when another thread, or a signal handler, sets it.
+    pub interrupt: Option<Arc<AtomicBool>>,
 }
 
 impl Default for Options {
@@ -69,6 +77,7 @@ impl Default for Options {
             max_memory: 4096 << 20,
             max_chart_memory: usize::MAX,
             max_words: 300,
+            interrupt: None,
         }
     }
 }

@@ -5,7 +5,7 @@
 
 use infimum_machine::{Address, Failure, FeatureId, Signature, Step, TypeId, Unifier};
 use infimum_parser::FeaturePath;
-use infimum_syntax::{Definition, Diagnostic, Span};
+use infimum_syntax::{Definition, Diagnostic, Label, Span};
 
 use super::Types;
 use super::expand::{Mode, run};
@@ -118,6 +118,17 @@ impl<'a> Types<'a> {
             diagnostic = diagnostic.at(span, format!("`{}` is {why}", self.hierarchy.spelling(ty)));
         }
         diagnostic
+    }
+
+    /// The term that gives a path its value in an instance, and how it does.
+    pub fn trace(&mut self, definition: &Definition, path: &[FeatureId]) -> Option<Label> {
+        let (mode, steps) = (Mode::Instance, self.steps(definition, None));
+        let mut unifier = self.start();
+        let (root, _) = run(&mut unifier, mode, &steps);
+        let value = unifier.at(root, path).ok()??;
+        let (ty, subject) = (unifier.type_at(value), Subject { definition: Some(definition), mode, steps });
+        let Origin { span, why } = self.origin(&subject, subject.steps.len(), path, ty, MAX_HOPS)?;
+        Some(Label { span, text: format!("`{}` is {why}", self.hierarchy.spelling(ty)) })
     }
 
     /// Names the term that closes a cycle, and the way round it.

@@ -105,6 +105,12 @@ impl Tdl {
     }
 }
 
+impl Default for Tdl {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 /// A type or an instance.
 #[derive(Clone, Debug)]
 pub struct Definition {

@@ -1,0 +1,121 @@
+//! The commands, declared once for dispatch, help and completion.
+
+use std::fmt::Write;
+
+use infimum::Error;
+
+use super::session::Session;
+use super::{lexicon, sentences, types, unification, unknown};
+
+/// Answers a command, given the text after its name.
+pub type Question = fn(&mut Session<'_>, &str) -> Result<String, Error>;
+
+/// What an input asks for.
+pub enum Command<'a> {
+    Nothing,
+    Quit,
+    Reload,
+    Ask(Question, &'a str),
+}
+
+struct Entry {
+    name: &'static str,
+    arguments: &'static str,
+    help: &'static str,
+    command: fn(&str) -> Command<'_>,
+}
+
+macro_rules! commands {
+    ($($name:literal $arguments:literal $help:literal => $command:expr,)*) => {
+        const COMMANDS: &[Entry] = &[$(Entry { name: $name, arguments: $arguments, help: $help, command: $command }),*];
+    };
+}
+
+commands! {
+    ":parse" "[SENTENCE]" "Parse a sentence, or the last one again" => |text| Command::Ask(sentences::parse, text),
+    ":tree" "[N]" "The tree of a reading" => |text| Command::Ask(sentences::tree, text),
+    ":mrs" "[N]" "The MRS of a reading" => |text| Command::Ask(sentences::mrs, text),
+    ":chart" "[FROM TO]" "The edges, or those between two vertices" => |text| Command::Ask(sentences::chart, text),
+    ":show" "VALUE" "A value as an attribute-value matrix" => |text| Command::Ask(unification::show, text),
+    ":unify" "VALUE ; VALUE..." "The unification, or the path where it fails" => |text| Command::Ask(unification::unify, text),
+    ":apply" "RULE VALUE ; ..." "The same for a rule and its daughters" => |text| Command::Ask(unification::apply, text),
+    ":type" "TYPE" "Its parents, children and features" => |text| Command::Ask(types::describe, text),
+    ":glb" "TYPE TYPE..." "The greatest lower bound" => |text| Command::Ask(types::glb, text),
+    ":source" "NAME" "The definition of a type, an entry or a rule" => |text| Command::Ask(types::source, text),
+    ":why" "VALUE at PATH" "The line that a constraint came from" => |text| Command::Ask(types::why, text),
+    ":lookup" "[FLAGS] PATTERN" "Search the lexicon; flags: --unify, --inflected, -n N" => |text| Command::Ask(lexicon::lookup, text),
+    ":reload" "" "Load the grammar again" => |_| Command::Reload,
+    ":help" "" "This list" => |_| Command::Ask(help, ""),
+    ":quit" "" "Leave; Ctrl-D does too" => |_| Command::Quit,
+}
+
+const NOTES: &str = "
+A line without a command is parsed. A command can be cut short, as in :q.
+A VALUE is a TDL description, @3 for an edge, @dog_n for an entry, @RULE for a rule's mother
+or @RULE/1 for its first daughter. `VALUE at SYNSEM.LOCAL` is a part of one.
+A command goes on in the next line while a bracket is open, or after & or ;.
+Tab completes names, and Ctrl-C stops what is running.
+";
+
+pub fn names() -> impl Iterator<Item = &'static str> {
+    COMMANDS.iter().map(|entry| entry.name)
+}
+
+/// What an input asks for.
+pub fn read(text: &str) -> Result<Command<'_>, Error> {
+    let text = text.trim();
+    if !text.starts_with(':') {
+        return Ok(if text.is_empty() { Command::Nothing } else { Command::Ask(sentences::parse, text) });
+    }
+    let (name, arguments) = first_word(text);
+    match COMMANDS.iter().filter(|entry| entry.name.starts_with(name)).collect::<Vec<_>>()[..] {
+        [] => Err(unknown("command", name, names())),
+        [entry] if entry.arguments.is_empty() && !arguments.is_empty() => {
+            Err(Error::Other(format!("{} takes no arguments", entry.name)))
+        }
+        [entry] if arguments.is_empty() && !entry.arguments.is_empty() && !entry.arguments.ends_with(']') => {
+            Err(Error::Other(format!("expected {} {}", entry.name, entry.arguments)))
+        }
+        [entry] => Ok((entry.command)(arguments)),
+        ref several => {
+            let names: Vec<_> = several.iter().map(|entry| entry.name).collect();
+            Err(Error::Other(format!("`{name}` could be {}", names.join(" or "))))
+        }
+    }
+}
+
+/// The first word of a text, and the rest.
+pub fn first_word(text: &str) -> (&str, &str) {
+    text.split_once(char::is_whitespace).map_or((text, ""), |(word, rest)| (word, rest.trim_start()))
+}
+
+/// The characters of TDL text that are outside its strings, with their offsets.
+pub fn outside_strings(text: &str) -> impl Iterator<Item = (usize, char)> {
+    let (mut is_inside, mut is_escaped) = (false, false);
+    text.char_indices().filter(move |&(_, letter)| {
+        let was_escaped = std::mem::replace(&mut is_escaped, false);
+        is_escaped = letter == '\\' && !was_escaped;
+        is_inside ^= letter == '"' && !was_escaped;
+        !is_inside
+    })
+}
+
+/// Whether a command goes on in the next line. An empty line ends any.
+pub fn is_unfinished(text: &str) -> bool {
+    let (name, _) = first_word(text.trim_start());
+    let depth = outside_strings(text).map(|(_, letter)| match letter {
+        '[' | '<' => 1,
+        ']' | '>' => -1,
+        _ => 0,
+    });
+    let has_tdl = name.starts_with(':') && !":parse".starts_with(name);
+    has_tdl && !text.ends_with('\n') && (depth.sum::<isize>() > 0 || text.trim_end().ends_with(['&', ';']))
+}
+
+fn help(_: &mut Session<'_>, _: &str) -> Result<String, Error> {
+    let mut out = String::new();
+    for Entry { name, arguments, help, .. } in COMMANDS {
+        let _ = writeln!(out, "{:26}{help}", format!("{name} {arguments}"));
+    }
+    Ok(out + NOTES)
+}
