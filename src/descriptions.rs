@@ -113,7 +113,7 @@ fn with_description(mut files: Vec<(PathBuf, Vec<u8>)>, text: &str) -> Result<(S
     let body = text.trim();
     let body = body.strip_suffix('.').unwrap_or(body);
     if body.is_empty() {
-        return Err(Error::Other("the description is empty; `[ ]` describes everything".into()));
+        return Err(Error::Other("the description is empty".into()));
     }
     // A bare string would be read as a docstring.
     let start = if body.starts_with('"') { "string & " } else { "" };
