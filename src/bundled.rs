@@ -21,6 +21,11 @@ pub fn config(name: &str) -> Option<PathBuf> {
     names().any(|known| known == name).then(|| Path::new("grammars").join(name).join(CONFIG))
 }
 
+/// A file of the LiLFeS library.
+pub fn lilfes_file(name: &str) -> Option<&'static str> {
+    STDLIB.get_file(Path::new("lilfes").join(name))?.contents_utf8()
+}
+
 /// All bundled files, named as in the source tree.
 pub fn files() -> Vec<(PathBuf, Vec<u8>)> {
     let (mut files, mut folders) = (Vec::new(), vec![("grammars", &GRAMMARS), ("stdlib", &STDLIB)]);

@@ -19,6 +19,7 @@ mod descriptions;
 mod error;
 pub mod format;
 mod grammar;
+pub mod logic;
 pub mod regression;
 mod replace;
 mod source;

@@ -5,16 +5,16 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Args, ValueEnum};
-use infimum::{Engine, Error};
+use infimum::{Engine, Error, logic};
 use infimum_jit::{Jit, Lanes};
 use infimum_machine::Hierarchy;
 use infimum_machine::code::Program;
 
 #[derive(Args)]
 pub struct Disasm {
-    /// An image, an ACE config.tdl or a bundled grammar
+    /// An image, an ACE config.tdl, a bundled grammar, or a LiLFeS program (`.lil`)
     grammar: PathBuf,
-    /// Only the programs of these rules, or `categories`, `packing`, `lexical rules`, `token mapping`, `lexical filtering`
+    /// Only the programs of these rules or predicates, or `categories`, `packing`, `lexical rules`, `token mapping`, `lexical filtering`
     names: Vec<String>,
     /// What to show
     #[arg(long, value_enum, default_value = "marker")]
@@ -33,6 +33,14 @@ enum Level {
 
 impl Disasm {
     pub fn run(self) -> Result<ExitCode, Error> {
+        if self.grammar.extension().is_some_and(|extension| extension == "lil") {
+            let level = match self.level {
+                Level::Marker => logic::Level::Instructions,
+                Level::Ir => logic::Level::Ir,
+                Level::Native => logic::Level::Native,
+            };
+            return super::run::disassemble(&self.grammar, &self.names, level);
+        }
         let grammar = super::open(&self.grammar, Engine::Interpreter)?;
         let (programs, hierarchy) = (&grammar.compiled().module.programs, &grammar.compiled().hierarchy);
         // The programs for a rule's joints are named after it, with a comma.

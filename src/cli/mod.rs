@@ -8,6 +8,7 @@ mod parsing;
 mod profile;
 mod progress;
 mod repl;
+mod run;
 mod test;
 
 use std::io::{self, IsTerminal, Write};
@@ -39,6 +40,8 @@ enum Command {
     Parse(parse::Parse),
     /// Find the lexical entries that fit a TDL pattern
     Lookup(lookup::Lookup),
+    /// Run a LiLFeS program
+    Run(run::Run),
     /// Explore a grammar: parse, look into the chart, unify, and search the lexicon
     Repl(repl::Repl),
     /// Show where parsing a corpus takes its time: by stage, by rule and by failing path
@@ -71,6 +74,7 @@ pub fn main() -> ExitCode {
         Command::Test(command) => command.run(),
         Command::Parse(command) => command.run(),
         Command::Lookup(command) => command.run(),
+        Command::Run(command) => command.run(),
         Command::Repl(command) => command.run(),
         Command::Profile(command) => command.run(),
         Command::Disasm(command) => command.run(),

@@ -104,6 +104,18 @@ impl Sources {
         Ok(file)
     }
 
+    /// Adds a text that comes from no file, such as typed input, under a name for diagnostics.
+    pub fn add_text(&mut self, name: &Path, text: &str) -> FileId {
+        let text = Arc::new(text[..text.floor_char_boundary(LARGEST_FILE as usize)].to_owned());
+        self.files.push(File {
+            path: name.to_owned(),
+            text,
+            first_undecodable: None,
+            line_starts: OnceLock::new(),
+        });
+        FileId(self.files.len() as u32 - 1)
+    }
+
     fn take_bytes(&mut self, path: &Path, key: &Path) -> io::Result<Vec<u8>> {
         let check_size = |size| if size > LARGEST_FILE { Err(io::ErrorKind::FileTooLarge) } else { Ok(()) };
         if let Some(memory) = &mut self.memory {

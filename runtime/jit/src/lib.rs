@@ -6,6 +6,7 @@
 //! without compiling again.
 
 mod arrays;
+mod clauses;
 mod emit;
 mod load;
 mod merge;
@@ -22,6 +23,7 @@ use infimum_machine::code::{self, Frame, Module, Program};
 use infimum_machine::{Hierarchy, Table};
 use serde::{Deserialize, Serialize};
 
+pub use clauses::ClauseJit;
 use emit::Emitter;
 
 /// Functions start on multiples of this.
@@ -80,6 +82,25 @@ pub struct Listing {
     pub native: String,
 }
 
+/// Cranelift's back end for this processor, with these settings beside the common ones.
+fn host(settings: &[(&str, &str)]) -> Result<OwnedTargetIsa, JitError> {
+    let mut flags = settings::builder();
+    let verify = if cfg!(debug_assertions) { "true" } else { "false" };
+    for (name, value) in
+        [("enable_verifier", verify), ("unwind_info", "false"), ("is_pic", "false")].iter().chain(settings)
+    {
+        flags.set(name, value).map_err(JitError::new)?;
+    }
+    let isa = cranelift_native::builder()
+        .map_err(JitError::new)?
+        .finish(settings::Flags::new(flags))
+        .map_err(JitError::new)?;
+    if isa.pointer_bits() != 64 {
+        return Err(JitError::new("native code needs a 64-bit processor"));
+    }
+    Ok(isa)
+}
+
 /// A compiler for this processor.
 pub struct Jit {
     isa: OwnedTargetIsa,
@@ -89,24 +110,8 @@ pub struct Jit {
 impl Jit {
     /// Fails where Cranelift has no back end.
     pub fn for_host(lanes: Lanes) -> Result<Self, JitError> {
-        let mut flags = settings::builder();
-        let verify = if cfg!(debug_assertions) { "true" } else { "false" };
         // The IR is emitted in its final form; the optimiser costs much and finds little in it.
-        for (name, value) in [
-            ("opt_level", "none"),
-            ("enable_verifier", verify),
-            ("unwind_info", "false"),
-            ("is_pic", "false"),
-        ] {
-            flags.set(name, value).map_err(JitError::new)?;
-        }
-        let isa = cranelift_native::builder()
-            .map_err(JitError::new)?
-            .finish(settings::Flags::new(flags))
-            .map_err(JitError::new)?;
-        if isa.pointer_bits() != 64 {
-            return Err(JitError::new("native code needs a 64-bit processor"));
-        }
+        let isa = host(&[("opt_level", "none")])?;
         Ok(Self { isa, lanes })
     }
 

@@ -13,12 +13,26 @@ use infimum_machine::code::{self, Module};
 use crate::{ALIGNMENT, Jit, JitError, MachineCode};
 
 /// Executable memory, which is given back when its entry points go.
-struct Memory(Mutex<Option<JITModule>>);
+pub struct Memory(Mutex<Option<JITModule>>);
+
+impl Memory {
+    pub fn new(module: JITModule) -> Self {
+        Self(Mutex::new(Some(module)))
+    }
+
+    pub fn module(&mut self) -> Result<&mut JITModule, JitError> {
+        self.0
+            .get_mut()
+            .ok()
+            .and_then(Option::as_mut)
+            .ok_or_else(|| JitError::new("the memory has been freed"))
+    }
+}
 
 impl Drop for Memory {
     fn drop(&mut self) {
         if let Some(module) = self.0.get_mut().ok().and_then(Option::take) {
-            // SAFETY: the only pointers into the memory are in the `Native` that is being dropped with it.
+            // SAFETY: the only pointers into the memory are in its owner, which is being dropped with it.
             unsafe { module.free_memory() };
         }
     }
@@ -46,6 +60,6 @@ impl Jit {
         let start = jit.get_finalized_function(all);
         let entries: Vec<_> = code.entries.iter().map(|&entry| start.wrapping_add(entry as usize)).collect();
         // SAFETY: the module is verified, and the code is this crate's translation of it for this processor.
-        Ok(unsafe { Native::new(module, &entries, Box::new(Memory(Mutex::new(Some(jit))))) })
+        Ok(unsafe { Native::new(module, &entries, Box::new(Memory::new(jit))) })
     }
 }

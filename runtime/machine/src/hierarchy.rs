@@ -30,7 +30,7 @@ pub struct Feature {
 }
 
 /// Types, strings and features.
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Hierarchy {
     /// The names of the types.
     pub names: Names,

@@ -6,8 +6,10 @@
 //! programs that an interpreter or native code runs.
 
 mod cell;
+pub mod clauses;
 pub mod code;
 mod description;
+mod growth;
 mod heap;
 mod hierarchy;
 pub mod image;

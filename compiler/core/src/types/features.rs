@@ -1,9 +1,6 @@
-//! Which types have which features, and in which slots.
-//!
-//! A feature has the same slot in every type, so native code reaches it at a fixed offset and two nodes
-//! merge slot by slot. Features that no type has together share a slot.
+//! Which types have which features.
 
-use infimum_machine::{Cell, Feature, FeatureId, Hierarchy, TypeId};
+use infimum_machine::{Cell, FeatureId, Hierarchy, TypeId};
 use infimum_syntax::{Definition, Diagnostic, Span, Symbol, Tdl, Term};
 
 use super::graph::{Declared, top_level};
@@ -65,37 +62,13 @@ pub fn lay_out(
     ids: &[FeatureId],
 ) -> bool {
     let introducers = introducers(input, hierarchy, definitions, ids);
-    let mut order: Vec<usize> =
-        (0..introducers.len()).filter(|&feature| !introducers[feature].is_empty()).collect();
-    order.sort_by_key(|&feature| introducers[feature][0].0);
-    let mut features = vec![Feature { introducer: TypeId::TOP, slot: u32::MAX }; introducers.len()];
-    let mut rows: Vec<Vec<FeatureId>> = vec![Vec::new(); hierarchy.type_count()];
-    for feature in order {
-        let bearers: Vec<TypeId> =
-            introducers[feature].iter().flat_map(|&(ty, _)| hierarchy.below(ty)).collect();
-        let is_free = |&slot: &usize| {
-            bearers.iter().all(|ty| rows[ty.index()].get(slot).is_none_or(|&taken| taken == Hierarchy::GAP))
-        };
-        let (introducer, span) = introducers[feature][0];
-        let Some(slot) = (0..Cell::MAX_WIDTH).find(is_free) else {
-            let message = format!("a type can have at most {} features", Cell::MAX_WIDTH);
-            input.out.push(Diagnostic::error(message).at(span, "there is no room for this one"));
-            return false;
-        };
-        features[feature] = Feature { introducer, slot: slot as u32 };
-        for ty in bearers {
-            let row = &mut rows[ty.index()];
-            row.resize(row.len().max(slot + 1), Hierarchy::GAP);
-            row[slot] = FeatureId::new(feature);
-        }
-    }
-    let ends = rows.iter().scan(0, |end, row| {
-        *end += row.len() as u32;
-        Some(*end)
-    });
-    hierarchy.rows = std::iter::once(0).chain(ends).collect();
-    (hierarchy.features, hierarchy.slots) = (features.into(), rows.concat().into());
-    true
+    let types: Vec<Vec<TypeId>> =
+        introducers.iter().map(|found| found.iter().map(|&(ty, _)| ty).collect()).collect();
+    let Err(feature) = hierarchy.lay_out(&types) else { return true };
+    let message = format!("a type can have at most {} features", Cell::MAX_WIDTH);
+    let span = introducers[feature.index()][0].1;
+    input.out.push(Diagnostic::error(message).at(span, "there is no room for this one"));
+    false
 }
 
 /// For each feature, the most general types that have it at their top. There should be one.

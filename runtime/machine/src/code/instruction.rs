@@ -3,6 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::clauses::{Atom, Operator};
 use crate::{Hierarchy, TypeId};
 
 /// The kinds of program.
@@ -16,6 +17,8 @@ pub enum Kind {
     Search,
     /// Applies a rule.
     Merge,
+    /// Runs definite clauses as far as their next call.
+    Clause,
 }
 
 macro_rules! operands {
@@ -46,6 +49,10 @@ macro_rules! operands {
             $($(#[$doc])* $name($name),)*
             /// A type.
             Type(TypeId),
+            /// A type or a literal.
+            Atom(Atom),
+            /// An arithmetic operation or a comparison.
+            Operator(Operator),
         }
 
         impl Operand {
@@ -53,6 +60,8 @@ macro_rules! operands {
                 match self {
                     $(Self::$name(operand) => format!(concat!($prefix, "{}"), operand.0),)*
                     Self::Type(ty) => hierarchy.spelling(ty),
+                    Self::Atom(atom) => atom.text(hierarchy),
+                    Self::Operator(operator) => operator.symbol().to_owned(),
                 }
             }
         }
@@ -76,6 +85,26 @@ operands! {
     Daughter(u8) "d",
     /// A slot of the mother that takes its value from a daughter.
     Hole(u32) "h",
+    /// A later place in a clause program.
+    Label(u16) "L",
+    /// A number of cells or of arguments, or the place of one among them.
+    Offset(u32) "#",
+    /// A cell, bit for bit.
+    Word(u32) "=",
+    /// The clause program or the procedure to go on with.
+    Target(u32) "@",
+}
+
+impl From<Atom> for Operand {
+    fn from(atom: Atom) -> Self {
+        Self::Atom(atom)
+    }
+}
+
+impl From<Operator> for Operand {
+    fn from(operator: Operator) -> Self {
+        Self::Operator(operator)
+    }
 }
 
 impl From<TypeId> for Operand {
@@ -110,6 +139,12 @@ impl Renamed for Skip {}
 impl Renamed for Daughter {}
 impl Renamed for Hole {}
 impl Renamed for TypeId {}
+impl Renamed for Label {}
+impl Renamed for Offset {}
+impl Renamed for Word {}
+impl Renamed for Target {}
+impl Renamed for Atom {}
+impl Renamed for Operator {}
 
 macro_rules! instructions {
     ($($(#[$doc:meta])* $name:ident $mnemonic:literal in $($kind:ident)|+ { $($field:ident: $operand:ty),* })*) => {
@@ -191,11 +226,65 @@ instructions! {
     /// `add-new` and `push` in one.
     AddPush "add-push" in Merge { to: Out, from: In, slot: Slot, ty: TypeId }
     /// The first occurrence of a variable: gives a register the value in a slot.
-    Bind "bind" in Merge { to: Out, from: In, slot: Slot }
+    Bind "bind" in Merge | Clause { to: Out, from: In, slot: Slot }
     /// A later occurrence of a variable: unifies it with the value in a slot.
     UnifyVar "unify-var" in Merge { variable: In, from: In, slot: Slot }
     /// Connects a variable to a slot of the mother.
     Connect "connect" in Merge { hole: Hole, variable: In }
     /// Copies out the mother with all that is connected to it.
     Build "build" in Merge {}
+    /// Unifies a value with a type that has features, expands it, and gives a register its header.
+    Enter "enter" in Clause { to: Out, from: In, ty: TypeId }
+    /// As `enter`, but for a leaf that says no more than the type, gives the register that leaf and jumps.
+    Open "open" in Clause { to: Out, from: In, ty: TypeId, leaf: Label }
+    /// Unifies a value with a type.
+    Constrain "constrain" in Clause { from: In, ty: TypeId }
+    /// Unifies a value with the literal in a register.
+    Equate "equate" in Clause { from: In, literal: In }
+    /// Unifies two values.
+    Unify "unify" in Clause { left: In, right: In }
+    /// Takes new cells from the heap.
+    Allocate "allocate" in Clause { to: Out, size: Offset }
+    /// Fills a new cell with a header, a leaf or a reference to another new cell.
+    Put "put" in Clause { block: In, offset: Offset, word: Word }
+    /// Fills a new cell with a reference to a value.
+    Link "link" in Clause { block: In, offset: Offset, variable: In }
+    /// Gives a register the value that starts at a new cell.
+    Locate "locate" in Clause { to: Out, block: In, offset: Offset }
+    /// Replaces the leaf that `open` has found by a value.
+    Assign "assign" in Clause { leaf: In, value: In }
+    /// Gives a register the type or the literal of a value.
+    Fetch "fetch" in Clause { to: Out, from: In }
+    /// Gives a register a literal.
+    Constant "constant" in Clause { to: Out, atom: Atom }
+    /// Makes a new value of the literal in a register.
+    Wrap "wrap" in Clause { to: Out, literal: In }
+    /// Does arithmetic on two literals.
+    Compute "compute" in Clause { to: Out, left: In, operator: Operator, right: In }
+    /// Fails unless a comparison of two literals holds.
+    Check "check" in Clause { left: In, operator: Operator, right: In }
+    /// Until the next `commit` or `push-choice`, a failure undoes what has been done since here, and jumps.
+    Try "try" in Clause { otherwise: Label }
+    /// Ends a `try`, and forgets its alternative.
+    Commit "commit" in Clause {}
+    /// Does a `commit` and jumps, if what `fetch` has put in the register is this atom.
+    Decide "decide" in Clause { fetched: In, atom: Atom, label: Label }
+    /// Jumps.
+    Jump "jump" in Clause { label: Label }
+    /// Gives a register the latest choice point.
+    Barrier "barrier" in Clause { to: Out }
+    /// Drops the choice points after the one in a register.
+    Cut "cut" in Clause { barrier: In }
+    /// Sets an argument of the next `push-choice`, `push-frame` or `execute`.
+    Pass "pass" in Clause { argument: Offset, from: In }
+    /// Ends a `try` with a choice point, from which backtracking gives the arguments to a program.
+    PushChoice "push-choice" in Clause { target: Target, arguments: Offset }
+    /// Pushes a frame, from which a `proceed` gives the arguments to a program.
+    PushFrame "push-frame" in Clause { target: Target, arguments: Offset }
+    /// Goes on with a procedure. After a `push-frame` this is a call, and otherwise a last call.
+    Execute "execute" in Clause { target: Target, arguments: Offset }
+    /// Goes on with the latest frame.
+    Proceed "proceed" in Clause {}
+    /// Fails.
+    Fail "fail" in Clause {}
 }

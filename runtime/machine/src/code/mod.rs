@@ -20,7 +20,10 @@ mod pu;
 mod verifier;
 
 pub use engine::Engine;
-pub use instruction::{Daughter, Hole, In, Instruction, Kind, Marker, Operand, Out, Path, Skip, Slot};
+pub use instruction::{
+    Daughter, Hole, In, Instruction, Kind, Label, Marker, Offset, Operand, Out, Path, Skip, Slot, Target,
+    Word,
+};
 pub use pu::{LANES, Probe, PuArray};
 pub use verifier::{VerifyError, verify};
 

@@ -6,6 +6,7 @@
 use bytemuck::{Pod, Zeroable};
 use wide::i32x8;
 
+use super::mode::{Mode, Parsing};
 use crate::Cell;
 use crate::code::MAX_HOLES;
 
@@ -30,17 +31,18 @@ pub struct Line {
 
 #[derive(Zeroable)]
 #[repr(C)]
-pub struct Memory {
+pub struct Memory<M = Parsing, const ROOM: usize = { CAPACITY + SLACK }> {
     /// First, so that native code reaches a cell from the address of the whole.
-    pub cells: [Cell; CAPACITY + SLACK],
+    pub cells: [Cell; ROOM],
     /// The value for each hole of a rule's mother.
     pub connected: [u32; MAX_HOLES],
     pub cache: [Line; CACHE_LINES],
     /// Pairs of places that wait: to be unified, to be copied from and to, or to be searched.
-    pub firsts: [u32; CAPACITY + SLACK],
-    pub seconds: [u32; CAPACITY + SLACK],
+    pub firsts: [u32; ROOM],
+    pub seconds: [u32; ROOM],
     /// The end of the cells in use.
     pub top: u32,
+    pub mode: M,
 }
 
 /// For each byte: the offsets of the cells that its set bits stand for, and their number.
@@ -83,28 +85,35 @@ pub fn flagged(cells: i32x8, flag: u32) -> u32 {
 
 #[inline(always)]
 pub fn index(at: u32) -> usize {
-    (at / CELL) as usize % CAPACITY
+    <Memory>::index(at)
 }
 
-impl Memory {
+impl<M: Mode, const ROOM: usize> Memory<M, ROOM> {
+    pub const CAPACITY: usize = ROOM - SLACK;
+
+    #[inline(always)]
+    pub fn index(at: u32) -> usize {
+        (at / CELL) as usize % Self::CAPACITY
+    }
+
     #[inline(always)]
     pub fn get(&self, at: u32) -> Cell {
-        self.cells[index(at)]
+        self.cells[Self::index(at)]
     }
 
     #[inline(always)]
     pub fn set(&mut self, at: u32, cell: Cell) {
-        self.cells[index(at)] = cell;
+        self.cells[Self::index(at)] = self.mode.overwrite(at, self.cells[Self::index(at)], cell);
     }
 
     #[inline(always)]
     pub fn eight(&self, at: u32) -> i32x8 {
-        bytemuck::pod_read_unaligned(bytemuck::cast_slice(&self.cells[index(at)..][..8]))
+        bytemuck::pod_read_unaligned(bytemuck::cast_slice(&self.cells[Self::index(at)..][..8]))
     }
 
     #[inline(always)]
     pub fn set_eight(&mut self, at: u32, cells: i32x8) {
-        self.cells[index(at)..][..8].copy_from_slice(bytemuck::cast_slice(&cells.to_array()));
+        self.cells[Self::index(at)..][..8].copy_from_slice(bytemuck::cast_slice(&cells.to_array()));
     }
 
     /// Follows references to a header or a leaf.
@@ -130,13 +139,13 @@ impl Memory {
 
     #[inline(always)]
     pub fn pair(&self, number: usize) -> (u32, u32) {
-        (self.firsts[number % CAPACITY], self.seconds[number % CAPACITY])
+        (self.firsts[number % Self::CAPACITY], self.seconds[number % Self::CAPACITY])
     }
 
     /// Adds a pair after the first `count`.
     #[inline(always)]
     pub fn push(&mut self, count: &mut usize, first: u32, second: u32) {
-        (self.firsts[*count % CAPACITY], self.seconds[*count % CAPACITY]) = (first, second);
+        (self.firsts[*count % Self::CAPACITY], self.seconds[*count % Self::CAPACITY]) = (first, second);
         *count += 1;
     }
 
@@ -146,23 +155,24 @@ impl Memory {
         let offsets = i32x8::from_array(SET_BITS.0[bits as u8 as usize]);
         for (list, start) in [(&mut self.firsts, first), (&mut self.seconds, second)] {
             let places = (offsets + i32x8::splat(start as i32)).to_array();
-            list[*count % CAPACITY..][..8].copy_from_slice(bytemuck::cast_slice(&places));
+            list[*count % Self::CAPACITY..][..8].copy_from_slice(bytemuck::cast_slice(&places));
         }
         *count += SET_BITS.1[bits as u8 as usize] as usize;
     }
 
-    /// Room for this many cells. A copy is never larger than what it copies, so half is kept for it.
+    /// Room for this many cells, outside the part that the mode reserves.
     #[inline(always)]
     pub fn allocate(&mut self, cells: usize) -> Option<u32> {
         let at = self.top;
-        self.top = (index(at) + cells <= CAPACITY / 2 - SLACK).then(|| at + cells as u32 * CELL)?;
+        self.top = (Self::index(at) + cells <= Self::CAPACITY - Self::CAPACITY / M::RESERVED_PART - SLACK)
+            .then(|| at + cells as u32 * CELL)?;
         Some(at)
     }
 
     #[inline(always)]
     pub fn load(&mut self, cells: &[Cell]) -> Option<u32> {
         let at = self.allocate(cells.len())?;
-        self.cells[index(at)..][..cells.len()].copy_from_slice(cells);
+        self.cells[Self::index(at)..][..cells.len()].copy_from_slice(cells);
         Some(at)
     }
 }

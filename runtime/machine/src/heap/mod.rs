@@ -4,7 +4,8 @@
 //! cannot become one by accident, and a failure is undone by starting over.
 
 mod copy;
-mod memory;
+pub(crate) mod memory;
+pub(crate) mod mode;
 mod search;
 mod unify;
 

@@ -9,6 +9,7 @@ use std::hint::select_unpredictable;
 use wide::i32x8;
 
 use super::memory::{CACHE_LINES, CELL, Line, Memory, first_eight, flagged};
+use super::mode::Mode;
 use super::{Address, Failed, Failure, Unifier};
 use crate::{Cell, Signature, TypeId};
 
@@ -53,7 +54,7 @@ fn locate(left: TypeId, right: TypeId) -> (u64, usize) {
     (key, (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - CACHE_LINES.ilog2())) as usize)
 }
 
-impl Memory {
+impl<M: Mode, const ROOM: usize> Memory<M, ROOM> {
     /// The cached results for two types. An empty line has the right ones for the top type twice.
     #[inline(always)]
     fn known_glb(&self, left: TypeId, right: TypeId) -> Option<[Cell; 2]> {
@@ -69,12 +70,17 @@ impl Memory {
         left: TypeId,
         right: TypeId,
     ) -> Result<[Cell; 2], Failure> {
-        let found = self.known_glb(left, right).or_else(|| self.find_glb(signature, left, right));
+        let found = self.known_glb(left, right).or_else(|| M::find_glb(self, signature, at, left, right));
         found.ok_or(Failure::Clash { at: Address(at), types: [left, right] })
     }
 
     #[cold]
-    fn find_glb(&mut self, signature: &Signature<'_>, left: TypeId, right: TypeId) -> Option<[Cell; 2]> {
+    pub(crate) fn find_glb(
+        &mut self,
+        signature: &Signature<'_>,
+        left: TypeId,
+        right: TypeId,
+    ) -> Option<[Cell; 2]> {
         let (glb, (key, line)) = (signature.hierarchy.glb(left, right)?, locate(left, right));
         let results = [left, right].map(|ty| {
             Cell::header(glb, if signature.hierarchy.says_the_same(ty, glb) { 0 } else { Cell::MAX_WIDTH })
@@ -114,7 +120,7 @@ impl Memory {
 
     /// Gives the value at `at` the type `ty` as well.
     #[inline(always)]
-    fn lower(
+    pub(crate) fn lower(
         &mut self,
         signature: &Signature<'_>,
         at: u32,
@@ -122,6 +128,9 @@ impl Memory {
         waiting: &mut usize,
     ) -> Result<(), Failure> {
         let (at, cell) = self.resolve(at);
+        if M::is_number(cell) {
+            return M::lower_number(self, signature, at, cell, ty);
+        }
         let [result, _] = self.glb(signature, at, cell.ty(), ty)?;
         if cell.lacks(result) {
             let constraint = self.instance(signature, result.ty())?;
@@ -133,12 +142,14 @@ impl Memory {
     }
 
     #[inline(never)]
-    fn unify(&mut self, signature: &Signature<'_>, left: u32, right: u32) -> Result<(), Failure> {
+    pub(crate) fn unify(&mut self, signature: &Signature<'_>, left: u32, right: u32) -> Result<(), Failure> {
         // First in, first out: neighbours on the list do not depend on each other, so the processor overlaps them.
         let (mut pair, mut done, mut waiting) = ((left, right), 0, 0);
         loop {
             let (left, right) = (self.resolve(pair.0), self.resolve(pair.1));
-            if left.0 == right.0 {
+            if M::is_number(left.1) | M::is_number(right.1) {
+                M::join_number(self, signature, left, right)?;
+            } else if left.0 == right.0 {
                 // They are one already.
             } else if left.1 == right.1 && left.1.is_node() {
                 self.set(right.0, Cell::reference(right.0, left.0));
@@ -210,7 +221,7 @@ impl Memory {
 
     /// A fresh copy of the constraint of a type that has features.
     #[inline(never)]
-    pub(super) fn instance(&mut self, signature: &Signature<'_>, ty: TypeId) -> Result<u32, Failure> {
+    pub(crate) fn instance(&mut self, signature: &Signature<'_>, ty: TypeId) -> Result<u32, Failure> {
         let constraint = signature.constraints.get(ty).ok_or(Failure::Unexpanded(ty))?;
         self.load(constraint.0).ok_or(Failure::Overflow)
     }

@@ -1,0 +1,191 @@
+//! Compiles clause programs one by one, while they run.
+//!
+//! Each becomes a function that ends in a jump to the next, through a table of entry points. The code holds the
+//! addresses of that table and of the runtime, and is never stored.
+
+#![allow(unsafe_code)]
+
+mod control;
+mod glue;
+mod numbers;
+mod terms;
+mod translation;
+
+use cranelift_codegen::Context;
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
+use cranelift_frontend::FunctionBuilderContext;
+use cranelift_jit::{JITBuilder, JITModule};
+use cranelift_module::Module as _;
+use infimum_machine::TypeId;
+use infimum_machine::clauses::native::{self, FUEL};
+use infimum_machine::clauses::{ClauseProgram, MAX_TARGETS, Store};
+use infimum_machine::code::Target;
+use rustc_hash::FxHashMap;
+
+use crate::emit::Emitter;
+use crate::load::Memory;
+use crate::{ALIGNMENT, JitError, Listing};
+
+/// A longer program takes more time to compile than it is likely to save.
+const MAX_INSTRUCTIONS: usize = 2000;
+/// The size of a page, and of a way of the instruction cache.
+const PAGE: usize = 4096;
+
+/// The addresses that native programs hold.
+#[derive(Default)]
+struct Links {
+    /// By target. It has its full capacity from the start, so it never moves.
+    entries: Vec<usize>,
+    /// The entry of all targets without code.
+    exit: usize,
+    /// The runtime's services, each behind a function that keeps all registers.
+    unify: usize,
+    constrain: usize,
+    enter: usize,
+    operate: usize,
+    /// For some types, how each type relates to it.
+    relations: FxHashMap<TypeId, Box<[u8]>>,
+}
+
+/// The native code for one store, which is good until the store's hierarchy changes.
+pub struct ClauseJit {
+    writer: Writer,
+    links: Links,
+    start: usize,
+}
+
+impl ClauseJit {
+    /// Fails where Cranelift has no back end.
+    pub fn for_host() -> Result<Self, JitError> {
+        let isa = crate::host(&[("opt_level", "speed"), ("preserve_frame_pointers", "true")])?;
+        let module =
+            JITModule::new(JITBuilder::with_isa(isa.clone(), cranelift_module::default_libcall_names()));
+        let mut writer = Writer {
+            isa,
+            memory: Memory::new(module),
+            context: Context::new(),
+            scratch: FunctionBuilderContext::new(),
+            written: 0,
+        };
+        let entries = Vec::with_capacity(MAX_TARGETS);
+        let (table, system) = (entries.as_ptr() as usize, writer.isa.default_call_conv());
+        let mut wrap = |service: native::Service| {
+            writer.write(CallConv::PreserveAll, |e| glue::service(e, service, system))
+        };
+        let links = Links {
+            unify: wrap(native::unify)?,
+            constrain: wrap(native::constrain)?,
+            enter: wrap(native::enter)?,
+            operate: wrap(native::operate)?,
+            exit: writer.write(CallConv::Tail, glue::exit)?,
+            entries,
+            ..Links::default()
+        };
+        Ok(Self { start: writer.write(system, |e| glue::start(e, table))?, writer, links })
+    }
+
+    /// Makes a program the code of a target. `false` if it is too large to be worth it.
+    pub fn compile(
+        &mut self,
+        target: Target,
+        program: &ClauseProgram,
+        store: &Store,
+    ) -> Result<bool, JitError> {
+        if program.instructions.len() > MAX_INSTRUCTIONS || translation::cost(program) > FUEL as usize {
+            return Ok(false);
+        }
+        program.verify(store.hierarchy()).map_err(JitError::new)?;
+        let entry = self
+            .writer
+            .write(CallConv::Tail, |e| translation::translate(e, target, program, store, &mut self.links))?;
+        self.cover(target.index() + 1);
+        self.links.entries[target.index()] = entry;
+        Ok(true)
+    }
+
+    /// Has native code stop at a target again.
+    pub fn forget(&mut self, target: Target) {
+        if let Some(entry) = self.links.entries.get_mut(target.index()) {
+            *entry = self.links.exit;
+        }
+    }
+
+    /// Runs native code from a target on, and returns where it has stopped. The store and the programs name
+    /// only the first `targets` targets, and the programs are trusted as those of an image are.
+    #[inline]
+    pub fn run(&mut self, store: &mut Store, target: Target, targets: usize) -> Target {
+        self.cover(targets);
+        // SAFETY: `start` is the code of `glue::start`. The table has an entry for each target, which is
+        // `glue::exit` or the translation of a verified program, and that takes its cost from the fuel.
+        unsafe {
+            store.run_native(target, std::mem::transmute::<usize, unsafe extern "C" fn(*mut u8)>(self.start))
+        }
+    }
+
+    /// The IR and the assembly of a program that has been verified.
+    pub fn listing(
+        &mut self,
+        target: Target,
+        program: &ClauseProgram,
+        store: &Store,
+    ) -> Result<Listing, JitError> {
+        self.writer.translate(CallConv::Tail, |e| {
+            translation::translate(e, target, program, store, &mut self.links)
+        });
+        let Writer { context, isa, .. } = &mut self.writer;
+        let ir = context.func.display().to_string();
+        context.set_disasm(true);
+        let compiled = context
+            .compile(&**isa, &mut ControlPlane::default())
+            .map_err(|error| JitError::new(error.inner))?;
+        Ok(Listing { ir, native: compiled.vcode.clone().unwrap_or_default() })
+    }
+
+    #[inline]
+    fn cover(&mut self, targets: usize) {
+        if targets > self.links.entries.len() {
+            self.links.entries.resize(targets.min(MAX_TARGETS), self.links.exit);
+        }
+    }
+}
+
+/// Turns functions into executable memory.
+struct Writer {
+    isa: OwnedTargetIsa,
+    memory: Memory,
+    context: Context,
+    scratch: FunctionBuilderContext,
+    /// The size of the code so far.
+    written: usize,
+}
+
+impl Writer {
+    fn translate(&mut self, convention: CallConv, emit: impl FnOnce(&mut Emitter<'_>)) {
+        self.context.clear();
+        let mut emitter = Emitter::new(&mut self.context.func, &mut self.scratch, convention);
+        emit(&mut emitter);
+        emitter.finish(self.isa.frontend_config());
+    }
+
+    /// Returns the function's address.
+    fn write(
+        &mut self,
+        convention: CallConv,
+        emit: impl FnOnce(&mut Emitter<'_>),
+    ) -> Result<usize, JitError> {
+        self.translate(convention, emit);
+        let compiled = self
+            .context
+            .compile(&*self.isa, &mut ControlPlane::default())
+            .map_err(|error| JitError::new(error.inner))?;
+        // Each function gets new pages. Were all at their start, they would crowd the same lines of the cache.
+        let padding = self.written % PAGE;
+        self.written += compiled.code_buffer().len().next_multiple_of(ALIGNMENT);
+        let (bytes, module) = ([&vec![0; padding], compiled.code_buffer()].concat(), self.memory.module()?);
+        let function = module.declare_anonymous_function(&module.make_signature()).map_err(JitError::new)?;
+        module.define_function_bytes(function, ALIGNMENT as u64, &bytes, &[]).map_err(JitError::new)?;
+        module.finalize_definitions().map_err(JitError::new)?;
+        Ok(module.get_finalized_function(function).expose_provenance() + padding)
+    }
+}

@@ -1,0 +1,110 @@
+//! The conventions of native clause programs, and the calls into and out of them.
+//!
+//! Native programs jump to each other through a table of entry points, with the address of the heap, its top
+//! and the first arguments in registers. Where the table has no code, or when the fuel is used up, they store
+//! those, and return to [`Store::run_native`].
+
+#![allow(unsafe_code)]
+
+use std::mem::offset_of;
+
+use super::control::{ClauseMemory, Control};
+use super::{Atom, Operator, Store};
+use crate::code::Target;
+use crate::{Address, Failed, TypeId};
+
+/// The words of a frame before its inputs: the target and the frame before.
+pub const FRAME_WORDS: usize = 2;
+/// The words of a choice point before its inputs: the target, the choice point before, the frame, the top
+/// of the heap and the length of the trail.
+pub const CHOICE_WORDS: usize = 5;
+/// The fuel that native code starts with. A program that may need more is left to the interpreter.
+pub const FUEL: i32 = 1 << 18;
+
+const CONTROL: usize = offset_of!(ClauseMemory, mode);
+/// The place of the heap's top, counted from the heap's address, as are the following.
+pub const TOP: usize = offset_of!(ClauseMemory, top);
+/// The number of entries in the trail.
+pub const TRAILED: usize = CONTROL + offset_of!(Control, trailed);
+/// The trail: pairs of a place and the cell that was there.
+pub const TRAIL: usize = CONTROL + offset_of!(Control, trail);
+/// The end of the latest frame, in words.
+pub const FRAME: usize = CONTROL + offset_of!(Control, frame);
+/// The end of the latest choice point, in words.
+pub const CHOICE: usize = CONTROL + offset_of!(Control, choice);
+/// The stack.
+pub const STACK: usize = CONTROL + offset_of!(Control, stack);
+/// The target that is being jumped to.
+pub const NEXT: usize = CONTROL + offset_of!(Control, next);
+/// The fuel that is left.
+pub const FUEL_LEFT: usize = CONTROL + offset_of!(Control, fuel);
+/// A word that native code may use as it likes.
+pub const RESULT: usize = CONTROL + offset_of!(Control, result);
+/// The arguments.
+pub const ARGUMENTS: usize = CONTROL + offset_of!(Control, arguments);
+
+const _: () = assert!(size_of::<ClauseMemory>() <= i32::MAX as usize);
+
+/// What a [`Service`] returns when it fails.
+pub const FAILED: u32 = 0;
+/// What it returns when something is exhausted. Native code must then return at once.
+pub const ABORTED: u32 = 1;
+const SUCCEEDED: u32 = 2;
+
+/// A function that native code calls with the heap's address and three words. The heap's top is in memory.
+pub type Service = unsafe extern "C" fn(*mut u8, u32, u32, u32) -> u32;
+
+macro_rules! services {
+    ($($(#[$doc:meta])* $name:ident($store:ident, $first:ident, $second:ident, $third:ident) $body:block)*) => {$(
+        $(#[$doc])*
+        ///
+        /// # Safety
+        ///
+        /// `heap` is what [`Store::run_native`] has given to the code that is calling.
+        pub unsafe extern "C" fn $name(heap: *mut u8, $first: u32, $second: u32, $third: u32) -> u32 {
+            // SAFETY: by the caller's promise the heap knows its store, which nothing else touches meanwhile.
+            let $store: &mut Store =
+                unsafe { &mut *std::ptr::with_exposed_provenance_mut((*heap.cast::<ClauseMemory>()).mode.store) };
+            let outcome: Result<u32, Failed> = $body;
+            $store.exhausted = $store.exhausted();
+            if $store.exhausted.is_some() { ABORTED } else { outcome.unwrap_or(FAILED) }
+        }
+    )*};
+}
+
+services! {
+    /// Unifies two values.
+    unify(store, left, right, _unused) { store.unify(Address(left), Address(right)).map(|()| SUCCEEDED) }
+    /// Unifies a value with an atom.
+    constrain(store, value, atom, _unused) { store.constrain(Address(value), Atom(atom)).map(|()| SUCCEEDED) }
+    /// Lowers a value to a type and expands it. Returns the place of its header.
+    enter(store, value, ty, _unused) { store.enter(Address(value), TypeId(ty)).map(|header| header.0) }
+    /// Applies the operator with this number to two headers or leaves. Returns the result, if it has one.
+    operate(store, left, right, operator) {
+        let [left, right] = [left, right].map(|bits| Atom::of_cell(crate::Cell(bits)));
+        match Operator::ALL[operator as usize] {
+            operator if operator.compares() => store.check(left, operator, right).map(|()| SUCCEEDED),
+            operator => store.compute(left, operator, right).map(Atom::bits),
+        }
+    }
+}
+
+impl Store {
+    /// Runs native code from a target on, and returns the target at which it has stopped.
+    ///
+    /// # Safety
+    ///
+    /// `start` takes the heap's address and does what the interpreter would do from the target at [`NEXT`], for
+    /// verified programs that keep the heap well-formed. Before each program it takes from the fuel the most
+    /// cells, trail entries or stack words that the program can use.
+    pub unsafe fn run_native(&mut self, target: Target, start: unsafe extern "C" fn(*mut u8)) -> Target {
+        if self.exhausted().is_some() {
+            return target;
+        }
+        (self.memory.mode.next, self.memory.mode.fuel) = (target.0, FUEL);
+        self.memory.mode.store = std::ptr::from_mut(self).expose_provenance();
+        // SAFETY: by the caller's promise. Nothing is exhausted, so each area has more room than the fuel.
+        unsafe { start((&raw mut *self.memory).cast()) };
+        Target(self.memory.mode.next)
+    }
+}
