@@ -129,13 +129,16 @@ struct WordKey {
     fingerprint: u64,
 }
 
+/// An entry of several words, the spelling of its first, and the words of the input.
+type PhraseKey = (EntryId, u32, SmallVec<[u32; 4]>);
+
 /// The analyses of the words met so far.
 #[derive(Default)]
 pub(crate) struct WordCache {
     keys: FxHashMap<WordKey, SmallVec<[u32; 2]>>,
     words: Vec<Word>,
     /// The items of each multiword entry over a sequence of words.
-    phrases: FxHashMap<(EntryId, u32, SmallVec<[u32; 4]>), Range<usize>>,
+    phrases: FxHashMap<PhraseKey, Range<usize>>,
     items: Vec<Item>,
     /// Tokens and categories.
     pub structures: Pool,
