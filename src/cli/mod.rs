@@ -42,7 +42,7 @@ enum Command {
     Lookup(lookup::Lookup),
     /// Run a LiLFeS program
     Run(run::Run),
-    /// Explore a grammar: parse, look into the chart, unify, and search the lexicon
+    /// Explore a grammar or a program: parse, look into the chart, unify, search and query
     Repl(repl::Repl),
     /// Show where parsing a corpus takes its time: by stage, by rule and by failing path
     Profile(profile::ProfileCommand),

@@ -65,7 +65,7 @@ pub fn disassemble(path: &Path, names: &[String], level: Level) -> Result<ExitCo
     }))
 }
 
-fn search_path(mut folders: Vec<PathBuf>) -> Vec<PathBuf> {
+pub fn search_path(mut folders: Vec<PathBuf>) -> Vec<PathBuf> {
     folders.extend(std::env::var_os("LILFES_PATH").iter().flat_map(std::env::split_paths));
     folders
 }

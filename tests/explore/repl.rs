@@ -33,6 +33,16 @@ fn types_and_unification() {
 }
 
 #[test]
+fn queries_about_a_program() {
+    replay("program.txt", "family.lil");
+}
+
+#[test]
+fn queries_about_a_grammar() {
+    replay("queries.txt", "german");
+}
+
+#[test]
 fn mistakes() {
     replay("mistakes.txt", "coincidences/config.tdl");
 }

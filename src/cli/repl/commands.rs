@@ -2,19 +2,29 @@
 
 use std::fmt::Write;
 
-use infimum::Error;
+use infimum::{Error, logic};
 
 use super::session::Session;
-use super::{lexicon, sentences, types, unification, unknown};
+use super::{lexicon, queries, sentences, types, unification, unknown};
 
 /// Answers a command, given the text after its name.
 pub type Question = fn(&mut Session<'_>, &str) -> Result<String, Error>;
+
+/// What a line without a command is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Language {
+    Sentences,
+    Lilfes,
+}
 
 /// What an input asks for.
 pub enum Command<'a> {
     Nothing,
     Quit,
     Reload,
+    Help,
+    Query(&'a str),
+    Define(&'a str),
     Ask(Question, &'a str),
 }
 
@@ -44,17 +54,19 @@ commands! {
     ":source" "NAME" "The definition of a type, an entry or a rule" => |text| Command::Ask(types::source, text),
     ":why" "VALUE at PATH" "The line that a constraint came from" => |text| Command::Ask(types::why, text),
     ":lookup" "[FLAGS] PATTERN" "Search the lexicon; flags: --unify, --inflected, -n N" => |text| Command::Ask(lexicon::lookup, text),
-    ":reload" "" "Load the grammar again" => |_| Command::Reload,
-    ":help" "" "This list" => |_| Command::Ask(help, ""),
+    ":define" "STATEMENT." "Add a LiLFeS declaration or clause" => |text| Command::Define(text),
+    ":reload" "" "Load the grammar or the program again" => |_| Command::Reload,
+    ":help" "" "This list" => |_| Command::Help,
     ":quit" "" "Leave; Ctrl-D does too" => |_| Command::Quit,
 }
 
 const NOTES: &str = "
-A line without a command is parsed. A command can be cut short, as in :q.
+A line without a command is parsed, or with a program is added to it.
+?- starts a LiLFeS query, and ; asks for its next answer. A command can be cut short, as in :q.
 A VALUE is a TDL description, @3 for an edge, @dog_n for an entry, @RULE for a rule's mother
 or @RULE/1 for its first daughter. `VALUE at SYNSEM.LOCAL` is a part of one.
-A command goes on in the next line while a bracket is open, or after & or ;.
-Tab completes names, and Ctrl-C stops what is running.
+A command goes on in the next line while a bracket is open, or after & or ;,
+and LiLFeS up to its final dot. Tab completes names, and Ctrl-C stops what is running.
 ";
 
 pub fn names() -> impl Iterator<Item = &'static str> {
@@ -62,10 +74,15 @@ pub fn names() -> impl Iterator<Item = &'static str> {
 }
 
 /// What an input asks for.
-pub fn read(text: &str) -> Result<Command<'_>, Error> {
+pub fn read(text: &str, language: Language) -> Result<Command<'_>, Error> {
     let text = text.trim();
-    if !text.starts_with(':') {
-        return Ok(if text.is_empty() { Command::Nothing } else { Command::Ask(sentences::parse, text) });
+    match text {
+        "" => return Ok(Command::Nothing),
+        queries::MORE => return Err(Error::Other("no query has more answers".into())),
+        _ if text.starts_with("?-") => return Ok(Command::Query(text)),
+        _ if is_lilfes(text, language) && !is_command(text) => return Ok(Command::Define(text)),
+        _ if !is_command(text) => return Ok(Command::Ask(sentences::parse, text)),
+        _ => {}
     }
     let (name, arguments) = first_word(text);
     match COMMANDS.iter().filter(|entry| entry.name.starts_with(name)).collect::<Vec<_>>()[..] {
@@ -81,6 +98,19 @@ pub fn read(text: &str) -> Result<Command<'_>, Error> {
             let names: Vec<_> = several.iter().map(|entry| entry.name).collect();
             Err(Error::Other(format!("`{name}` could be {}", names.join(" or "))))
         }
+    }
+}
+
+fn is_command(text: &str) -> bool {
+    text.starts_with(':') && !text.starts_with(":-")
+}
+
+/// Whether an input is LiLFeS text, with or without `:define` before it.
+pub fn is_lilfes(text: &str, language: Language) -> bool {
+    let text = text.trim_start();
+    match is_command(text) {
+        true => matches!(first_word(text), (name, _) if name.len() > 1 && ":define".starts_with(name)),
+        false => language == Language::Lilfes || text.starts_with("?-") || text.starts_with(":-"),
     }
 }
 
@@ -101,21 +131,26 @@ pub fn outside_strings(text: &str) -> impl Iterator<Item = (usize, char)> {
 }
 
 /// Whether a command goes on in the next line. An empty line ends any.
-pub fn is_unfinished(text: &str) -> bool {
-    let (name, _) = first_word(text.trim_start());
+pub fn is_unfinished(text: &str, language: Language) -> bool {
+    let (name, arguments) = first_word(text.trim_start());
+    if text.ends_with('\n') || ["", queries::MORE].contains(&text.trim()) {
+        return false;
+    } else if is_lilfes(text, language) {
+        return !logic::is_complete(if is_command(name) { arguments } else { text });
+    }
     let depth = outside_strings(text).map(|(_, letter)| match letter {
         '[' | '<' => 1,
         ']' | '>' => -1,
         _ => 0,
     });
     let has_tdl = name.starts_with(':') && !":parse".starts_with(name);
-    has_tdl && !text.ends_with('\n') && (depth.sum::<isize>() > 0 || text.trim_end().ends_with(['&', ';']))
+    has_tdl && (depth.sum::<isize>() > 0 || text.trim_end().ends_with(['&', ';']))
 }
 
-fn help(_: &mut Session<'_>, _: &str) -> Result<String, Error> {
+pub fn help() -> String {
     let mut out = String::new();
     for Entry { name, arguments, help, .. } in COMMANDS {
         let _ = writeln!(out, "{:26}{help}", format!("{name} {arguments}"));
     }
-    Ok(out + NOTES)
+    out + NOTES
 }

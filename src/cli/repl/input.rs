@@ -8,7 +8,7 @@ use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{CompletionType, Config, Editor};
 
-use super::commands::is_unfinished;
+use super::commands::{Language, is_unfinished};
 use super::completion::Vocabulary;
 use crate::cli::print;
 
@@ -17,40 +17,51 @@ const PROMPT: &str = "> ";
 const CONTINUATION: &str = "| ";
 const HISTORY_LINES: usize = 1000;
 
-pub enum Input {
-    Terminal(Box<Editor<Vocabulary, FileHistory>>),
-    /// Each line is printed after its prompt, so that the output is a transcript.
-    Script,
+pub struct Input {
+    language: Language,
+    /// Without one, each line is printed after its prompt, so that the output is a transcript.
+    editor: Option<Editor<Vocabulary, FileHistory>>,
+    /// What [`Input::skip`] has read and left.
+    ahead: Option<Result<Option<String>, Error>>,
 }
 
 impl Input {
-    pub fn new() -> Result<Self, Error> {
-        if !io::stdin().is_terminal() {
-            return Ok(Self::Script);
-        }
-        let config = Config::builder().completion_type(CompletionType::List).max_history_size(HISTORY_LINES);
-        let mut editor = config.and_then(|config| Editor::with_config(config.build())).map_err(failure)?;
-        // The history is a convenience, and a session does without one that cannot be read or written.
-        if let Some(file) = history_file() {
-            let _ = editor.load_history(&file);
-        }
-        Ok(Self::Terminal(Box::new(editor)))
+    pub fn new(language: Language) -> Result<Self, Error> {
+        Ok(Self { language, editor: io::stdin().is_terminal().then(editor).transpose()?, ahead: None })
     }
 
     pub fn is_terminal(&self) -> bool {
-        matches!(self, Self::Terminal(_))
+        self.editor.is_some()
     }
 
-    /// Completes the names of this grammar from now on.
-    pub fn complete_from(&mut self, grammar: &Grammar) {
-        if let Self::Terminal(editor) = self {
-            editor.set_helper(Some(Vocabulary::new(grammar)));
+    /// Completes the names of this grammar, or of none, from now on.
+    pub fn complete_from(&mut self, grammar: Option<&Grammar>) {
+        if let Some(editor) = &mut self.editor {
+            editor.set_helper(Some(Vocabulary::new(grammar, self.language)));
         }
     }
 
-    /// The next whole command or sentence, until the input ends.
+    /// Completes these names in LiLFeS text from now on.
+    pub fn complete_in_queries(&mut self, names: impl FnOnce() -> Vec<String>) {
+        if let Some(vocabulary) = self.editor.as_mut().and_then(Editor::helper_mut) {
+            vocabulary.in_queries = names();
+        }
+    }
+
+    /// Whether the next input is this one. Any other is left for [`Input::read`].
+    pub fn skip(&mut self, expected: &str) -> bool {
+        let next = self.read();
+        let is_expected = matches!(&next, Ok(Some(text)) if text.trim() == expected);
+        self.ahead = (!is_expected).then_some(next);
+        is_expected
+    }
+
+    /// The next whole command, statement or sentence, until the input ends.
     pub fn read(&mut self) -> Result<Option<String>, Error> {
-        let Self::Terminal(editor) = self else { return read_script() };
+        if let Some(next) = self.ahead.take() {
+            return next;
+        }
+        let Some(editor) = &mut self.editor else { return read_script(self.language) };
         match editor.readline(PROMPT) {
             Ok(text) => {
                 if editor.add_history_entry(text.trim()).map_err(failure)?
@@ -68,9 +79,19 @@ impl Input {
     }
 }
 
-fn read_script() -> Result<Option<String>, Error> {
+fn editor() -> Result<Editor<Vocabulary, FileHistory>, Error> {
+    let config = Config::builder().completion_type(CompletionType::List).max_history_size(HISTORY_LINES);
+    let mut editor = config.and_then(|config| Editor::with_config(config.build())).map_err(failure)?;
+    // The history is a convenience, and a session does without one that cannot be read or written.
+    if let Some(file) = history_file() {
+        let _ = editor.load_history(&file);
+    }
+    Ok(editor)
+}
+
+fn read_script(language: Language) -> Result<Option<String>, Error> {
     let Some(mut text) = read_script_line(PROMPT)? else { return Ok(None) };
-    while is_unfinished(&text)
+    while is_unfinished(&text, language)
         && let Some(line) = read_script_line(CONTINUATION)?
     {
         text = text + "\n" + &line;

@@ -1,0 +1,141 @@
+//! The loop: loading a grammar or a program, and answering each input.
+
+use std::io;
+use std::path::Path;
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use infimum::logic::{Program, Stop};
+use infimum::{Error, Grammar};
+
+use super::commands::{self, Command, Language};
+use super::input::Input;
+use super::queries;
+use super::session::Session;
+use crate::cli::{EngineName, has_colour, open, print};
+
+/// Answers until the input ends.
+pub fn converse(subject: &Path, engine: EngineName) -> Result<ExitCode, Error> {
+    let is_program = subject.extension().is_some_and(|extension| extension == "lil");
+    let language = if is_program { Language::Lilfes } else { Language::Sentences };
+    let mut grammar = load(subject, language, engine)?;
+    let (input, interrupt) = (Input::new(language)?, Arc::new(AtomicBool::new(false)));
+    if input.is_terminal() {
+        let flag = Arc::clone(&interrupt);
+        ctrlc::set_handler(move || flag.store(true, Ordering::Relaxed))
+            .map_err(|cause| Error::Other(format!("cannot catch Ctrl-C: {cause}")))?;
+        print(&match &grammar {
+            Some(grammar) => {
+                format!("{}: {}\nType a sentence, or :help.\n", subject.display(), grammar.sizes())
+            }
+            None => "Type a ?- query, a clause, or :help.\n".into(),
+        })?;
+    }
+    let mut conversation = Conversation { subject, language, engine, input, interrupt, sentence: None };
+    loop {
+        match conversation.serve(grammar.as_ref())? {
+            End::Exit(status) => return Ok(status),
+            End::Reloaded(reloaded) => grammar = *reloaded,
+        }
+    }
+}
+
+/// The grammar, or for a program, which is read later, nothing once its file is known to be readable.
+fn load(subject: &Path, language: Language, engine: EngineName) -> Result<Option<Grammar>, Error> {
+    match language {
+        Language::Sentences => open(subject, engine.into()).map(Some),
+        Language::Lilfes => std::fs::read(subject).map(|_| None).map_err(Error::io(subject)),
+    }
+}
+
+/// What outlasts a reload.
+struct Conversation<'a> {
+    subject: &'a Path,
+    language: Language,
+    engine: EngineName,
+    input: Input,
+    interrupt: Arc<AtomicBool>,
+    /// The last one parsed.
+    sentence: Option<String>,
+}
+
+enum End {
+    Exit(ExitCode),
+    Reloaded(Box<Option<Grammar>>),
+}
+
+impl Conversation<'_> {
+    /// Answers until the input ends, or the grammar or the program is to be replaced.
+    fn serve(&mut self, grammar: Option<&Grammar>) -> Result<End, Error> {
+        let start =
+            |grammar| Session::new(grammar, self.engine, Arc::clone(&self.interrupt), self.sentence.take());
+        let (mut session, mut program) = (grammar.map(start), None);
+        self.input.complete_from(grammar);
+        let (subject, mut outcome) = (self.subject, Ok(()));
+        if grammar.is_none() {
+            outcome = self.run(grammar, &mut program, |program, _| queries::load(program, subject));
+        }
+        loop {
+            match std::mem::replace(&mut outcome, Ok(())) {
+                Err(Stop::Halted(status)) => return Ok(End::Exit((status as u8).into())),
+                Err(stop) => print(&format!("error: {stop}\n"))?,
+                Ok(()) => {}
+            }
+            let Some(text) = self.input.read()? else { break };
+            self.interrupt.store(false, Ordering::Relaxed);
+            match commands::read(&text, self.language) {
+                Ok(Command::Nothing) => {}
+                Ok(Command::Quit) => break,
+                Ok(Command::Help) => print(&commands::help())?,
+                Ok(Command::Reload) => match load(self.subject, self.language, self.engine) {
+                    Ok(reloaded) => {
+                        let sizes = reloaded.as_ref().map(|grammar| format!(": {}", grammar.sizes()));
+                        print(&format!("reloaded{}\n", sizes.unwrap_or_default()))?;
+                        self.sentence = session.and_then(|session| session.sentence);
+                        return Ok(End::Reloaded(Box::new(reloaded)));
+                    }
+                    Err(error) => print(&(explain(&error) + "what was loaded stays as it was\n"))?,
+                },
+                Ok(Command::Query(text)) => {
+                    outcome =
+                        self.run(grammar, &mut program, |program, input| queries::ask(program, text, input));
+                }
+                Ok(Command::Define(text)) => {
+                    outcome = self.run(grammar, &mut program, |program, _| queries::define(program, text));
+                }
+                Ok(Command::Ask(question, arguments)) => {
+                    let session =
+                        session.as_mut().ok_or_else(|| Error::Other("this needs a TDL grammar".into()));
+                    let answer = session.and_then(|session| question(session, arguments));
+                    print(&answer.unwrap_or_else(|error| explain(&error)))?;
+                }
+                Err(error) => print(&explain(&error))?,
+            }
+        }
+        Ok(End::Exit(ExitCode::SUCCESS))
+    }
+
+    /// Works with the program, which is started when it is first needed.
+    fn run<'g>(
+        &mut self,
+        grammar: Option<&'g Grammar>,
+        program: &mut Option<Program<'g>>,
+        work: impl FnOnce(&mut Program<'g>, &mut Input) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        let program = match program {
+            Some(program) => program,
+            None => program.insert(queries::start(grammar, self.engine.into(), &self.interrupt)?),
+        };
+        let outcome = work(program, &mut self.input);
+        self.input.complete_in_queries(|| program.names());
+        outcome
+    }
+}
+
+fn explain(error: &Error) -> String {
+    match error {
+        Error::Grammar(report) => report.errors_text(has_colour(&io::stdout())),
+        other => format!("error: {other}\n"),
+    }
+}
