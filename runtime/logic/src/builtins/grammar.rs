@@ -1,10 +1,14 @@
 //! The lexicon and the parser of the grammar that a program is built on.
 
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
 use infimum_machine::{Address, TypeId};
 use infimum_parser::words::EntryId;
 use infimum_parser::{Derivation, Grammar, Options, Status};
 
 use super::{Builtin, Call, Fault, Outcome, builtin};
+use crate::Stop;
 
 /// How deep a derivation may be that is turned into lists.
 const MAX_DEPTH: usize = 2000;
@@ -41,7 +45,12 @@ fn readings(call: &mut Call<'_, '_, '_>) -> Outcome {
     grammar(call)?;
     let sentence = call.text(0)?.to_owned();
     let (_, parser) = call.machine.grammar.as_mut().ok_or(Fault::Failed)?;
-    let answer = parser.parse(&sentence, &Options::default());
+    let (mut options, interrupt) = (Options::default(), &call.machine.options.interrupt);
+    options.interrupt = Some(Arc::clone(interrupt));
+    let answer = parser.parse(&sentence, &options);
+    if interrupt.swap(false, Ordering::Relaxed) {
+        return Err(Fault::Stop(Stop::Interrupted));
+    }
     if let Some(message) = answer.status.message().filter(|_| answer.status != Status::Parsed) {
         call.machine.warn(format!("parse/3: {message}"));
     }
