@@ -1,12 +1,12 @@
-//! Translates read programs. The markers stay in vector registers from start to end, and a `mark` has no
-//! branch: a slot that a node lacks is read from an unconstrained leaf instead.
+//! Translates read programs. The markers stay in vector registers from start to end, and a node that lacks a
+//! slot leaves all the code for its later slots by one branch.
 
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, Value, types};
 use infimum_machine::code::native::ReadTables;
-use infimum_machine::code::{Instruction, Path, Program, Sieve, Slot};
+use infimum_machine::code::{In, Instruction, Path, Program, Sieve, Slot};
 use infimum_machine::{Cell, Hierarchy};
 
 use crate::emit::{Emitter, POINTER, VERIFIED, offset};
@@ -63,7 +63,23 @@ pub fn translate(e: &mut Emitter<'_>, program: &Program, sieve: &Sieve, hierarch
     let mut last = None;
     let strings_differ = sieve.types[hierarchy.first_string()..].windows(2).any(|pair| pair[0] != pair[1]);
     let mut skips: Vec<(usize, Block)> = Vec::new();
+    let (end, mut widened) = (e.create_block(), Vec::<(usize, usize, usize)>::new());
     for (at, &instruction) in program.instructions.iter().enumerate() {
+        if let Instruction::Propagate { from, slot, .. } | Instruction::Mark { from, slot, .. } = instruction
+            && let (last_of_scope, after) =
+                skips.last().copied().unwrap_or((program.instructions.len() - 1, end))
+            && slot.index() >= nodes[from.index()].2
+            && all_need(&program.instructions[at..=last_of_scope], from, slot)
+        {
+            let least = (slot.index() as i64) << Cell::WIDTH_SHIFT;
+            let present = e.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, nodes[from.index()].1, least);
+            e.continue_if(present, after);
+            widened.push((
+                skips.len(),
+                from.index(),
+                std::mem::replace(&mut nodes[from.index()].2, slot.index() + 1),
+            ));
+        }
         match instruction {
             Instruction::Propagate { to, from, slot, otherwise } => {
                 let known = last.filter(|&(place, _)| place == (from, slot)).map(|(_, found)| found);
@@ -114,15 +130,39 @@ pub fn translate(e: &mut Emitter<'_>, program: &Program, sieve: &Sieve, hierarch
             _ => unreachable!("{VERIFIED}"),
         }
         while let Some((_, after)) = skips.pop_if(|(last, _)| *last == at) {
+            // What a branch has shown of a width holds only up to where that branch leads.
+            for (register, width) in widened
+                .drain(widened.partition_point(|&(depth, ..)| depth <= skips.len())..)
+                .rev()
+                .map(|(_, register, width)| (register, width))
+            {
+                nodes[register].2 = width;
+            }
             e.fall_into(after);
             last = None;
         }
     }
+    e.fall_into(end);
     for (vector, &variable) in vectors.iter().enumerate() {
         let value = e.use_var(variable);
         e.store(value, markers, vector * VECTOR_BYTES);
     }
     e.ins().return_(&[]);
+}
+
+/// Whether none of these instructions has anything to do if the node in `node` lacks this slot.
+fn all_need(instructions: &[Instruction], node: In, needed: Slot) -> bool {
+    let mut below = vec![node];
+    instructions.iter().all(|&instruction| match instruction {
+        Instruction::Propagate { to, from, slot, .. } => {
+            let inside = below.contains(&from);
+            below.push(In(to.0));
+            inside && (from != node || slot.0 >= needed.0)
+        }
+        Instruction::Mark { from, slot, .. } => below.contains(&from) && (from != node || slot.0 >= needed.0),
+        Instruction::Measure { from, .. } => below.contains(&from) && from != node,
+        _ => false,
+    })
 }
 
 /// [`Hierarchy::fold`] of a cell's type. Unless the classes of strings differ, the first stands for all.
