@@ -86,8 +86,11 @@ pub struct Listing {
 fn host(settings: &[(&str, &str)]) -> Result<OwnedTargetIsa, JitError> {
     let mut flags = settings::builder();
     let verify = if cfg!(debug_assertions) { "true" } else { "false" };
+    // The IR is emitted in its final form; the optimiser costs much and finds little in it.
     for (name, value) in
-        [("enable_verifier", verify), ("unwind_info", "false"), ("is_pic", "false")].iter().chain(settings)
+        [("opt_level", "none"), ("enable_verifier", verify), ("unwind_info", "false"), ("is_pic", "false")]
+            .iter()
+            .chain(settings)
     {
         flags.set(name, value).map_err(JitError::new)?;
     }
@@ -110,8 +113,7 @@ pub struct Jit {
 impl Jit {
     /// Fails where Cranelift has no back end.
     pub fn for_host(lanes: Lanes) -> Result<Self, JitError> {
-        // The IR is emitted in its final form; the optimiser costs much and finds little in it.
-        let isa = host(&[("opt_level", "none")])?;
+        let isa = host(&[])?;
         Ok(Self { isa, lanes })
     }
 

@@ -39,7 +39,9 @@ pub enum Step {
     Pending(Box<Task>),
     Interpreted {
         program: ClauseProgram,
-        runs: u32,
+
+        /// How often it is still to be interpreted, if it is to get native code.
+        runs_left: Option<u32>,
     },
     Native,
 }

@@ -77,7 +77,8 @@ impl Machine<'_> {
         calls.sort_unstable();
         calls.dedup();
         let compiled = || {
-            let listing = ClauseJit::for_host().and_then(|mut jit| jit.listing(target, program, &self.store));
+            let listing = ClauseJit::for_host(&self.store, 0)
+                .and_then(|mut jit| jit.listing(target, program, &self.store));
             listing.map_err(|cause| Stop::Limit(format!("no native code: {cause}")))
         };
         let code = match level {

@@ -6,7 +6,7 @@
 use std::ops::Range;
 use std::sync::atomic::Ordering;
 
-use infimum_jit::ClauseJit;
+use infimum_jit::{ClauseJit, JitError};
 use infimum_machine::clauses::{Atom, Exhausted, MAX_ARGUMENTS, MAX_TARGETS, Wake};
 use infimum_machine::code::Target;
 use infimum_machine::{Address, TypeId};
@@ -15,6 +15,11 @@ use crate::clause::Clause;
 use crate::code::{FAILED, PROCEED, RESUME, SUCCEEDED, Step};
 use crate::lower::{self, Task};
 use crate::{Console, Machine, Stop};
+
+/// On the way to native code, changing this many cells counts as one more run of a program.
+const CHANGES_PER_RUN: u32 = 16;
+/// A unification without native code counts as this many runs, since all below it goes without too.
+const RUNS_PER_UNIFICATION: u32 = 16;
 
 /// A goal whose solutions are found one by one. It is void once the machine is used for anything else.
 pub struct Search {
@@ -57,7 +62,6 @@ impl Machine<'_> {
     }
 
     fn run(&mut self, mut target: Target, console: &mut Console<'_>) -> Result<bool, Stop> {
-        let compile_after = self.options.compile_after;
         loop {
             if let Some(exhausted) = self.store.exhausted() {
                 return Err(self.limit(exhausted, target));
@@ -67,16 +71,23 @@ impl Machine<'_> {
                 return Err(Stop::Interrupted);
             }
             target = match &mut self.code.steps[target.index()] {
-                Step::Interpreted { program, runs } => {
-                    let is_due = Some(*runs) == compile_after;
-                    *runs = runs.saturating_add(1);
-                    if is_due { self.compile(target)? } else { self.store.interpret(program) }
+                Step::Interpreted { program, runs_left: None } => self.store.interpret(program),
+                Step::Interpreted { runs_left: due @ Some(0), .. } => {
+                    *due = None;
+                    self.compile(target)?
                 }
-                Step::Native => self
-                    .code
-                    .jit
-                    .as_mut()
-                    .map_or(FAILED, |jit| jit.run(&mut self.store, target, self.code.steps.len())),
+                Step::Interpreted { program, runs_left: Some(runs) } => {
+                    let (before, next) = (self.store.changes(), self.store.interpret(program));
+                    *runs = runs
+                        .saturating_sub(1 + self.store.changes().saturating_sub(before) / CHANGES_PER_RUN);
+                    next
+                }
+                Step::Native => match &mut self.code.jit {
+                    Some(jit) => {
+                        jit.run(&mut self.store, target, self.code.steps.len()).map_err(no_native_code)?
+                    }
+                    None => FAILED,
+                },
                 &mut Step::Builtin(builtin) => self.call_builtin(builtin, console)?,
                 Step::Succeeded => return Ok(true),
                 Step::Failed => return Ok(false),
@@ -122,7 +133,7 @@ impl Machine<'_> {
                 program.verify(self.store.hierarchy()).map_err(|fault| {
                     Stop::Limit(format!("a clause of `{name}` is too large to compile ({fault})"))
                 })?;
-                Step::Interpreted { program, runs: 0 }
+                Step::Interpreted { program, runs_left: self.options.compile_after }
             }
             other => other,
         };
@@ -133,13 +144,15 @@ impl Machine<'_> {
     /// Gives a program native code, where Cranelift has a back end and the program is not huge.
     fn compile(&mut self, target: Target) -> Result<Target, Stop> {
         if self.code.jit.is_none() {
-            self.code.jit = ClauseJit::for_host().ok();
+            self.code.jit = ClauseJit::for_host(
+                &self.store,
+                self.options.compile_after.unwrap_or(0) / RUNS_PER_UNIFICATION,
+            )
+            .ok();
         }
         let step = &mut self.code.steps[target.index()];
         if let (Some(jit), Step::Interpreted { program, .. }) = (&mut self.code.jit, &*step)
-            && jit
-                .compile(target, program, &self.store)
-                .map_err(|cause| Stop::Limit(format!("no native code: {cause}; use the interpreter")))?
+            && jit.compile(target, program, &self.store).map_err(no_native_code)?
         {
             *step = Step::Native;
         }
@@ -223,6 +236,10 @@ impl Machine<'_> {
         (0..arguments).for_each(|number| self.store.set_word(number, self.store.word(number + 2)));
         target
     }
+}
+
+fn no_native_code(cause: JitError) -> Stop {
+    Stop::Limit(format!("no native code: {cause}; use the interpreter"))
 }
 
 impl Search {

@@ -8,8 +8,10 @@
 mod control;
 mod glue;
 mod numbers;
+mod pair;
 mod terms;
 mod translation;
+mod unifier;
 
 use cranelift_codegen::Context;
 use cranelift_codegen::control::ControlPlane;
@@ -26,6 +28,8 @@ use rustc_hash::FxHashMap;
 use crate::emit::Emitter;
 use crate::load::Memory;
 use crate::{ALIGNMENT, JitError, Listing};
+use pair::Plan;
+use translation::translate_unifier;
 
 /// A longer program takes more time to compile than it is likely to save.
 const MAX_INSTRUCTIONS: usize = 2000;
@@ -44,6 +48,7 @@ struct Links {
     constrain: usize,
     enter: usize,
     operate: usize,
+    pairs: unifier::Pairs,
     /// For some types, how each type relates to it.
     relations: FxHashMap<TypeId, Box<[u8]>>,
 }
@@ -53,12 +58,15 @@ pub struct ClauseJit {
     writer: Writer,
     links: Links,
     start: usize,
+    /// How often a pair of types goes to the machine's unifier before it gets code.
+    patience: u64,
 }
 
 impl ClauseJit {
-    /// Fails where Cranelift has no back end.
-    pub fn for_host() -> Result<Self, JitError> {
-        let isa = crate::host(&[("opt_level", "speed"), ("preserve_frame_pointers", "true")])?;
+    /// Fails where Cranelift has no back end. A pair of types gets code once it has been unified more than
+    /// `patience` times.
+    pub fn for_host(store: &Store, patience: u32) -> Result<Self, JitError> {
+        let isa = crate::host(&[("preserve_frame_pointers", "true")])?;
         let module =
             JITModule::new(JITBuilder::with_isa(isa.clone(), cranelift_module::default_libcall_names()));
         let mut writer = Writer {
@@ -73,7 +81,7 @@ impl ClauseJit {
         let mut wrap = |service: native::Service| {
             writer.write(CallConv::PreserveAll, |e| glue::service(e, service, system))
         };
-        let links = Links {
+        let mut links = Links {
             unify: wrap(native::unify)?,
             constrain: wrap(native::constrain)?,
             enter: wrap(native::enter)?,
@@ -82,7 +90,23 @@ impl ClauseJit {
             entries,
             ..Links::default()
         };
-        Ok(Self { start: writer.write(system, |e| glue::start(e, table))?, writer, links })
+        let service = links.unify;
+        let mut part = |links: &mut Links, emit: &dyn Fn(&mut translation::Translation<'_, '_>)| {
+            writer.write(CallConv::Tail, |e| translate_unifier(e, store, links, emit))
+        };
+        links.pairs.general = part(&mut links, &|code| code.unify_in_general(service))?;
+        let (first, next) = (
+            part(&mut links, &|code| code.unify_pairs(true))?,
+            part(&mut links, &|code| code.unify_pairs(false))?,
+        );
+        links.pairs.next.set(next);
+        links.unify = writer.write(CallConv::PreserveAll, |e| links.pairs.start(e, first))?;
+        Ok(Self {
+            start: writer.write(system, |e| glue::start(e, table))?,
+            writer,
+            links,
+            patience: patience.into(),
+        })
     }
 
     /// Makes a program the code of a target. `false` if it is too large to be worth it.
@@ -114,13 +138,16 @@ impl ClauseJit {
     /// Runs native code from a target on, and returns where it has stopped. The store and the programs name
     /// only the first `targets` targets, and the programs are trusted as those of an image are.
     #[inline]
-    pub fn run(&mut self, store: &mut Store, target: Target, targets: usize) -> Target {
+    pub fn run(&mut self, store: &mut Store, target: Target, targets: usize) -> Result<Target, JitError> {
+        if self.links.pairs.misses.get() > self.patience {
+            self.compile_pairs(store)?;
+        }
         self.cover(targets);
         // SAFETY: `start` is the code of `glue::start`. The table has an entry for each target, which is
         // `glue::exit` or the translation of a verified program, and that takes its cost from the fuel.
-        unsafe {
+        Ok(unsafe {
             store.run_native(target, std::mem::transmute::<usize, unsafe extern "C" fn(*mut u8)>(self.start))
-        }
+        })
     }
 
     /// The IR and the assembly of a program that has been verified.
@@ -140,6 +167,29 @@ impl ClauseJit {
             .compile(&**isa, &mut ControlPlane::default())
             .map_err(|error| JitError::new(error.inner))?;
         Ok(Listing { ir, native: compiled.vcode.clone().unwrap_or_default() })
+    }
+
+    /// Gives code to the pairs that have often had none. A line that is taken stays so.
+    #[cold]
+    fn compile_pairs(&mut self, store: &Store) -> Result<(), JitError> {
+        self.links.pairs.misses.set(0);
+        for number in 0..self.links.pairs.lines.len() {
+            let line = self.links.pairs.lines[number].clone();
+            let free =
+                [number, number ^ 1].into_iter().find(|&free| self.links.pairs.lines[free].key.get() == 0);
+            if let Some(free) = free.filter(|_| line.misses.get() > self.patience) {
+                let entry = match Plan::new(store, line.missed.get()) {
+                    Some(plan) => self.writer.write(CallConv::Tail, |e| {
+                        translate_unifier(e, store, &mut self.links, |code| code.unify_by(&plan))
+                    })?,
+                    None => self.links.pairs.general,
+                };
+                self.links.pairs.lines[number].misses.set(0);
+                self.links.pairs.lines[free].entry.set(entry);
+                self.links.pairs.lines[free].key.set(line.missed.get());
+            }
+        }
+        Ok(())
     }
 
     #[inline]

@@ -68,9 +68,13 @@ impl Translation<'_, '_> {
     pub(super) fn require_integer(&mut self, register: In, otherwise: Block) {
         if self.constants.get(&register.0).is_none_or(|&bits| bits as i32 >= AFTER_INTEGERS) {
             let cell = self.get(register);
-            let is_integer = self.e.ins().icmp_imm_s(IntCC::SignedLessThan, cell, i64::from(AFTER_INTEGERS));
+            let is_integer = self.is_integer(cell);
             self.e.continue_if(is_integer, otherwise);
         }
+    }
+
+    pub(super) fn is_integer(&mut self, cell: Value) -> Value {
+        self.e.ins().icmp_imm_s(IntCC::SignedLessThan, cell, i64::from(AFTER_INTEGERS))
     }
 
     fn integers(&mut self, registers: [In; 2], otherwise: Block) -> [Value; 2] {

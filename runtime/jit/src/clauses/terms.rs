@@ -63,6 +63,10 @@ impl Translation<'_, '_> {
 
     pub(super) fn constrain(&mut self, from: In, ty: TypeId) {
         let ((place, cell), done) = (self.resolve(from), self.e.create_block());
+        if self.store.subsumes(Atom::of_type(ty), Atom::integer(0)) {
+            let is_integer = self.is_integer(cell);
+            self.leave_if(is_integer, done);
+        }
         let (relation, failure) = (self.relation(cell, ty), self.failure());
         let is_below = self.e.ins().band_imm_u(relation, i64::from(BELOW));
         self.leave_if(is_below, done);

@@ -74,27 +74,8 @@ pub fn translate(
     store: &Store,
     links: &mut Links,
 ) {
-    let [heap, top, arguments @ ..] = e.start([POINTER; PARAMETERS], None);
-    let mut translation = Translation {
-        store,
-        links,
-        heap,
-        top: e.declare_var(POINTER),
-        registers: (0..program.registers).map(|_| e.declare_var(POINTER)).collect(),
-        resolved: FxHashMap::default(),
-        constants: FxHashMap::default(),
-        labels: program.labels.iter().map(|_| (e.create_block(), FxHashMap::default())).collect(),
-        attempt: None,
-        attempts: Vec::new(),
-        passed: Vec::new(),
-        restart: None,
-        backtrack: e.create_block(),
-        abort: e.create_block(),
-        jump_signature: e.procedure(CallConv::Tail, PARAMETERS),
-        service_signature: e.procedure(CallConv::PreserveAll, 4),
-        e,
-    };
-    translation.e.def_var(translation.top, top);
+    let (mut translation, arguments) =
+        Translation::new(e, store, links, program.registers, program.labels.len());
     translation.begin(target, program, arguments);
     let mut goes_on = true;
     for (at, &instruction) in program.instructions.iter().enumerate() {
@@ -111,7 +92,54 @@ pub fn translate(
     translation.end();
 }
 
-impl Translation<'_, '_> {
+/// Writes a part of the unifier, whose first registers start with its arguments.
+pub fn translate_unifier(
+    e: &mut Emitter<'_>,
+    store: &Store,
+    links: &mut Links,
+    emit: impl FnOnce(&mut Translation<'_, '_>),
+) {
+    let (mut translation, arguments) = Translation::new(e, store, links, super::unifier::REGISTERS, 0);
+    (0..)
+        .map(Out)
+        .zip(&arguments[..super::unifier::REGISTERS])
+        .for_each(|(register, &argument)| translation.set(register, argument));
+    emit(&mut translation);
+}
+
+impl<'t, 'a> Translation<'t, 'a> {
+    /// Starts a function, and returns the arguments in registers too.
+    fn new(
+        e: &'t mut Emitter<'a>,
+        store: &'t Store,
+        links: &'t mut Links,
+        registers: usize,
+        labels: usize,
+    ) -> (Self, [Value; REGISTER_ARGUMENTS]) {
+        let [heap, top, arguments @ ..] = e.start([POINTER; PARAMETERS], None);
+        let translation = Self {
+            store,
+            links,
+            heap,
+            top: e.declare_var(POINTER),
+            registers: (0..registers).map(|_| e.declare_var(POINTER)).collect(),
+            resolved: FxHashMap::default(),
+            constants: FxHashMap::default(),
+            labels: (0..labels).map(|_| (e.create_block(), FxHashMap::default())).collect(),
+            attempt: None,
+            attempts: Vec::new(),
+            passed: Vec::new(),
+            restart: None,
+            backtrack: e.create_block(),
+            abort: e.create_block(),
+            jump_signature: e.procedure(CallConv::Tail, PARAMETERS),
+            service_signature: e.procedure(CallConv::PreserveAll, 4),
+            e,
+        };
+        translation.e.def_var(translation.top, top);
+        (translation, arguments)
+    }
+
     /// Returns whether control can reach the next instruction from this one.
     fn instruction(&mut self, instruction: Instruction) -> bool {
         use Instruction as I;

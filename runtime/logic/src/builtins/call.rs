@@ -7,6 +7,9 @@ use super::{Fault, Outcome};
 use crate::graph::Graph;
 use crate::{Console, Machine};
 
+/// The arguments of a goal.
+pub type Arguments = smallvec::SmallVec<[Address; 8]>;
+
 /// A call of a built-in. Arguments are numbered from 0.
 pub struct Call<'a, 'g, 'c> {
     pub machine: &'a mut Machine<'g>,
@@ -110,7 +113,7 @@ impl Call<'_, '_, '_> {
     }
 
     /// The arguments of a goal, and its type.
-    pub(super) fn goal(&mut self, number: usize) -> Outcome<(TypeId, Vec<Address>)> {
+    pub(super) fn goal(&mut self, number: usize) -> Outcome<(TypeId, Arguments)> {
         let (goal, atom) = (self.argument(number), self.atom(number));
         let ty = self
             .machine
@@ -120,10 +123,14 @@ impl Call<'_, '_, '_> {
         Ok((ty, self.goal_arguments(goal, ty)?))
     }
 
-    pub(super) fn goal_arguments(&mut self, goal: Address, ty: TypeId) -> Outcome<Vec<Address>> {
+    pub(super) fn goal_arguments(&mut self, goal: Address, ty: TypeId) -> Outcome<Arguments> {
         let Machine { store, core, .. } = &mut *self.machine;
         let features = &core.arguments[..core.arity(store.hierarchy(), ty)];
-        features.iter().map(|&feature| Ok(store.require(goal, feature)?)).collect()
+        let mut arguments = Arguments::new();
+        for &feature in features {
+            arguments.push(store.require(goal, feature)?);
+        }
+        Ok(arguments)
     }
 
     pub(super) fn give(&mut self, number: usize, atom: Atom) -> Outcome {

@@ -7,8 +7,11 @@ use infimum_machine::clauses::{Record, Value};
 use infimum_machine::{Address, TypeId};
 use rustc_hash::FxBuildHasher;
 
+use super::call::Arguments;
 use super::{Builtin, Call, Fault, Outcome, builtin, ensure};
 use crate::graph::Graph;
+
+type Key = smallvec::SmallVec<[u32; 4]>;
 
 /// What an argument may be.
 #[derive(Clone)]
@@ -29,7 +32,7 @@ struct Column {
 pub struct Table {
     columns: Vec<Column>,
     /// In the order in which their keys were first stored, as long as none is removed.
-    pub entries: IndexMap<Vec<u32>, Record, FxBuildHasher>,
+    pub entries: IndexMap<Key, Record, FxBuildHasher>,
 }
 
 pub const ALL: &[Builtin] = &[
@@ -123,8 +126,8 @@ fn check(call: &Call<'_, '_, '_>, content: &Content, value: Address) -> Outcome 
 }
 
 /// The goal's type, its arguments, and the key that they make.
-fn key(call: &mut Call<'_, '_, '_>) -> Outcome<(TypeId, Vec<Address>, Vec<u32>)> {
-    let ((ty, arguments), mut key) = (call.goal(0)?, Vec::new());
+fn key(call: &mut Call<'_, '_, '_>) -> Outcome<(TypeId, Arguments, Key)> {
+    let ((ty, arguments), mut key) = (call.goal(0)?, Key::new());
     for (number, &argument) in arguments.iter().enumerate() {
         match table(call)?.columns[number].clone() {
             Column { is_key: false, .. } => {}

@@ -4,7 +4,7 @@ use infimum_machine::TypeId;
 use infimum_machine::clauses::Atom;
 
 use super::{Builtin, Call, Fault, Outcome, builtin, ensure};
-use crate::ModuleId;
+use crate::{ModuleId, Vocabulary};
 
 pub const ALL: &[Builtin] = &[
     builtin("type_equal", 2, |call| ensure(call.atom(0) == call.atom(1))),
@@ -63,10 +63,10 @@ pub const ALL: &[Builtin] = &[
     builtin("type_havefeature", 2, |call| {
         ensure(call.machine.store.hierarchy().slot(call.ty(0), call.feature_at(call.argument(1))?).is_some())
     }),
-    builtin("typetostr", 2, |call| call.give_string(1, call.machine.names.name(call.ty(0)).to_owned())),
+    builtin("typetostr", 2, |call| give_name(call, Vocabulary::name)),
     builtin("feattostr", 2, |call| {
         call.feature_at(call.argument(0))?;
-        call.give_string(1, call.machine.names.name(call.ty(0)).to_owned())
+        give_name(call, Vocabulary::name)
     }),
     builtin("strtotype", 2, |call| {
         let (names, name) = (&call.machine.names, call.text(0)?);
@@ -75,9 +75,7 @@ pub const ALL: &[Builtin] = &[
         let ty = names.meanings(ModuleId::USER, name).next().or(qualified).ok_or(Fault::Failed)?;
         call.give(1, Atom::of_type(ty))
     }),
-    builtin("get_module", 2, |call| {
-        call.give_string(1, call.machine.names.module_name(call.ty(0)).to_owned())
-    }),
+    builtin("get_module", 2, |call| give_name(call, Vocabulary::module_name)),
 ];
 
 fn below(call: &Call<'_, '_, '_>) -> Vec<TypeId> {
@@ -86,4 +84,9 @@ fn below(call: &Call<'_, '_, '_>) -> Vec<TypeId> {
 
 fn give_types(call: &mut Call<'_, '_, '_>, types: Vec<TypeId>) -> Outcome {
     call.give_atoms(1, types.into_iter().map(Atom::of_type).collect())
+}
+
+fn give_name(call: &mut Call<'_, '_, '_>, name: fn(&Vocabulary, TypeId) -> &str) -> Outcome {
+    let string = call.machine.store.string(name(&call.machine.names, call.ty(0)).as_bytes())?;
+    call.give(1, string)
 }

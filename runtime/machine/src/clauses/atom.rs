@@ -62,6 +62,11 @@ impl Atom {
         if is_number(cell) { Self(cell.0) } else { Self::of_type(cell.ty()) }
     }
 
+    /// The atom of the header or the leaf with these bits.
+    pub fn of_bits(bits: u32) -> Self {
+        Self::of_cell(Cell(bits))
+    }
+
     /// The cell of a leaf that is, or is not, pointed to.
     pub fn leaf(self, is_shared: bool) -> Cell {
         if is_shared || is_number(Cell(self.0)) { Cell(self.0) } else { Cell(self.0).unshared() }

@@ -49,10 +49,20 @@ const _: () = assert!(size_of::<ClauseMemory>() <= i32::MAX as usize);
 pub const FAILED: u32 = 0;
 /// What it returns when something is exhausted. Native code must then return at once.
 pub const ABORTED: u32 = 1;
-const SUCCEEDED: u32 = 2;
+/// What it returns when it succeeds and has no result.
+pub const SUCCEEDED: u32 = 2;
 
 /// A function that native code calls with the heap's address and three words. The heap's top is in memory.
 pub type Service = unsafe extern "C" fn(*mut u8, u32, u32, u32) -> u32;
+
+/// # Safety
+///
+/// `heap` is what [`Store::run_native`] has given to the code that is calling.
+#[inline(always)]
+unsafe fn store_of<'a>(heap: *mut u8) -> &'a mut Store {
+    // SAFETY: by the caller's promise the heap knows its store, which nothing else touches meanwhile.
+    unsafe { &mut *std::ptr::with_exposed_provenance_mut((*heap.cast::<ClauseMemory>()).mode.store) }
+}
 
 macro_rules! services {
     ($($(#[$doc:meta])* $name:ident($store:ident, $first:ident, $second:ident, $third:ident) $body:block)*) => {$(
@@ -62,9 +72,8 @@ macro_rules! services {
         ///
         /// `heap` is what [`Store::run_native`] has given to the code that is calling.
         pub unsafe extern "C" fn $name(heap: *mut u8, $first: u32, $second: u32, $third: u32) -> u32 {
-            // SAFETY: by the caller's promise the heap knows its store, which nothing else touches meanwhile.
-            let $store: &mut Store =
-                unsafe { &mut *std::ptr::with_exposed_provenance_mut((*heap.cast::<ClauseMemory>()).mode.store) };
+            // SAFETY: by the caller's promise.
+            let $store = unsafe { store_of(heap) };
             let outcome: Result<u32, Failed> = $body;
             $store.exhausted = $store.exhausted();
             if $store.exhausted.is_some() { ABORTED } else { outcome.unwrap_or(FAILED) }
@@ -81,7 +90,7 @@ services! {
     enter(store, value, ty, _unused) { store.enter(Address(value), TypeId(ty)).map(|header| header.0) }
     /// Applies the operator with this number to two headers or leaves. Returns the result, if it has one.
     operate(store, left, right, operator) {
-        let [left, right] = [left, right].map(|bits| Atom::of_cell(crate::Cell(bits)));
+        let [left, right] = [left, right].map(Atom::of_bits);
         match Operator::ALL[operator as usize] {
             operator if operator.compares() => store.check(left, operator, right).map(|()| SUCCEEDED),
             operator => store.compute(left, operator, right).map(Atom::bits),

@@ -3,8 +3,10 @@
 //! The copy is the parser's, breadth-first with forwarding references, but the original must live on: the
 //! references are trailed, and undone at the end.
 
+use std::hint::select_unpredictable;
+
 use super::atom::{is_header, is_number};
-use super::control::{ClauseMemory, LIMIT};
+use super::control::{ClauseMemory, LIMIT, SIZE};
 use super::{Atom, Store};
 use crate::heap::memory::{CELL, first_eight, flagged};
 use crate::{Address, Cell, Failed, Failure, Hierarchy, Structure};
@@ -28,28 +30,30 @@ impl Store {
         if !is_header(cell) {
             return self.leaf(Atom::of_cell(cell));
         }
-        let (mut end, mut queued, mut next) = (start, 0, 0);
-        copy_node(memory, at, cell, &mut end, &mut queued);
-        while next < queued && ((end / CELL) as usize) < LIMIT {
+        let (mut progress, mut next) = (Progress { end: start, queued: 0, trailed }, 0);
+        progress.copy_node(memory, at, cell);
+        while next < progress.queued && ((progress.end / CELL) as usize) < LIMIT {
             let (value, slot) = memory.pair(next);
             let (at, cell) = memory.resolve(value);
             next += 1;
-            memory.cells[ClauseMemory::index(slot)] = if at >= start {
-                memory.cells[ClauseMemory::index(at)] = cell.pointed_to();
-                Cell::reference(slot, at)
-            } else if is_header(cell) {
-                let copy = end;
-                copy_node(memory, at, cell, &mut end, &mut queued);
-                Cell::reference(slot, copy)
+            let is_copied = at >= start;
+            if is_header(cell) & !is_copied {
+                memory.cells[ClauseMemory::index(slot)] = Cell::reference(slot, progress.end);
+                progress.copy_node(memory, at, cell);
             } else {
-                memory.set(at, Cell::reference(at, slot));
-                if is_number(cell) { cell } else { cell.unshared() }
-            };
+                // The slot points to the copy that there is, or else takes the leaf and is pointed to.
+                let (from, to) = select_unpredictable(is_copied, (slot, at), (at, slot));
+                let leaf = select_unpredictable(is_number(cell), cell, cell.unshared());
+                memory.cells[ClauseMemory::index(to)] =
+                    select_unpredictable(is_copied, cell.pointed_to(), leaf);
+                memory.cells[ClauseMemory::index(from)] = Cell::reference(from, to);
+                progress.trail(memory, at, cell, !is_copied);
+            }
         }
-        memory.top = end;
+        (memory.top, memory.mode.trailed) = (progress.end, progress.trailed);
         self.exhausted = self.exhausted();
         self.memory.untrail(trailed);
-        if next < queued { Err(self.fail(Failure::Overflow)) } else { Ok(Address(start)) }
+        if next < progress.queued { Err(self.fail(Failure::Overflow)) } else { Ok(Address(start)) }
     }
 
     /// A copy of a value that backtracking leaves alone.
@@ -81,20 +85,37 @@ impl Store {
     }
 }
 
-/// Copies a node to `end`, and queues the slots of the copy that need more than their bits.
-#[inline(always)]
-fn copy_node(memory: &mut ClauseMemory, at: u32, header: Cell, end: &mut u32, queued: &mut usize) {
-    let (copy, mut slots) = (*end, header.width() as u32);
-    *end += (1 + slots) * CELL;
-    memory.cells[ClauseMemory::index(copy)] = header;
-    let (mut from, mut to) = (at + CELL, copy + CELL);
-    loop {
-        let cells = memory.eight(from);
-        memory.set_eight(to, cells);
-        memory.push_chosen(queued, from, to, flagged(cells, Cell::SHARED) & first_eight(slots));
-        if slots <= 8 {
-            return memory.set(at, Cell::reference(at, copy));
+/// The ends of the copy, of its queue and of the trail.
+struct Progress {
+    end: u32,
+    queued: usize,
+    trailed: u32,
+}
+
+impl Progress {
+    /// Copies a node, and queues the slots of the copy that need more than their bits.
+    #[inline(always)]
+    fn copy_node(&mut self, memory: &mut ClauseMemory, at: u32, header: Cell) {
+        let (copy, mut slots) = (self.end, header.width() as u32);
+        self.end += (1 + slots) * CELL;
+        memory.cells[ClauseMemory::index(copy)] = header;
+        memory.cells[ClauseMemory::index(at)] = Cell::reference(at, copy);
+        self.trail(memory, at, header, true);
+        let (mut from, mut to) = (at + CELL, copy + CELL);
+        loop {
+            let cells = memory.eight(from);
+            memory.set_eight(to, cells);
+            memory.push_chosen(&mut self.queued, from, to, flagged(cells, Cell::SHARED) & first_eight(slots));
+            if slots <= 8 {
+                return;
+            }
+            (from, to, slots) = (from + 8 * CELL, to + 8 * CELL, slots - 8);
         }
-        (from, to, slots) = (from + 8 * CELL, to + 8 * CELL, slots - 8);
+    }
+
+    #[inline(always)]
+    fn trail(&mut self, memory: &mut ClauseMemory, at: u32, old: Cell, has_changed: bool) {
+        memory.mode.trail[self.trailed as usize % SIZE] = [at, old.0];
+        self.trailed += u32::from(has_changed);
     }
 }

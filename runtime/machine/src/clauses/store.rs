@@ -183,6 +183,10 @@ impl Store {
     /// The value of a feature. The type is lowered until it has it.
     #[inline]
     pub fn require(&mut self, address: Address, feature: FeatureId) -> Result<Address, Failed> {
+        self.peek(address, feature).map_or_else(|| self.require_in_full(address, feature), Ok)
+    }
+
+    fn require_in_full(&mut self, address: Address, feature: FeatureId) -> Result<Address, Failed> {
         let known = self.hierarchy.features[feature.index()];
         let own = self.type_of(self.atom(address));
         let ty = if self.hierarchy.slot(own, feature).is_some() { own } else { known.introducer };
@@ -193,6 +197,11 @@ impl Store {
     /// Unifies two values.
     #[inline]
     pub fn unify(&mut self, left: Address, right: Address) -> Result<(), Failed> {
+        let ((goes, cell), stays) = (self.memory.resolve(left.0), self.identity(right).0);
+        if cell.0 == Atom::TOP.0 && goes != stays {
+            self.memory.set(goes, Cell::reference(goes, stays));
+            return Ok(());
+        }
         let signature = Signature { hierarchy: &self.hierarchy, constraints: &self.constraints };
         self.memory.unify(&signature, left.0, right.0).map_err(|failure| self.fail(failure))
     }
@@ -250,6 +259,12 @@ impl Store {
     #[inline]
     pub fn mark(&self) -> Mark {
         Mark { top: self.memory.top, trail: self.memory.mode.trailed }
+    }
+
+    /// How many changes to cells backtracking could undo.
+    #[inline]
+    pub fn changes(&self) -> u32 {
+        self.memory.mode.trailed
     }
 
     /// Goes back to an earlier state of the heap.

@@ -179,6 +179,11 @@ impl Store {
         self.memory.mode.is_watched(ty)
     }
 
+    /// Whether the constraint of a type does no more than give types or strings to its features.
+    pub fn is_flat(&self, ty: TypeId) -> bool {
+        self.constraints.get(ty).is_none_or(|Structure(cells)| cells[1..].iter().all(|cell| cell.is_plain()))
+    }
+
     /// The type or the literal that the constraint of a type gives one of its features.
     pub fn restriction(&self, ty: TypeId, feature: FeatureId) -> Atom {
         let value = self.constraints.get(ty).zip(self.hierarchy.slot(ty, feature));

@@ -1,0 +1,54 @@
+//! Native code does what the interpreter does, for random heads and random unifications.
+
+use fastrand::Rng;
+use infimum::logic;
+
+use crate::support::{engines, load};
+
+const TYPES: &str = r"
+    t <- [bot].
+    a <- [t] + [A\].  b <- [t] + [B\t].  c <- [t] + [C\].
+    ab <- [a, b].  ac <- [a, c] + [A\t].  bc <- [b, c] + [B\a].  abc <- [ab, ac, bc].
+    tied <- [ac] ./ constr\(A\X & C\X).
+    same <- [pred].  same(X, X).
+    rule <- [pred].
+    show <- [pred].  show(X) :- canonical_copy(X, Copy), printAVM(Copy).
+";
+
+fn description(random: &mut Rng, depth: usize) -> String {
+    const LEAVES: [&str; 17] = [
+        "_", "_", "_X", "_Y", "_X", "_Z", "t", "a", "b", "c", "ab", "tied", "1", "2", "integer", "\"s\"",
+        "[]",
+    ];
+    let kind = if depth == 0 { 0 } else { random.usize(..9) };
+    let mut below = || description(random, depth - 1);
+    match kind {
+        0 | 1 => LEAVES[random.usize(..LEAVES.len())].to_owned(),
+        2 | 3 => format!("A\\{}", below()),
+        4 => format!("B\\{}", below()),
+        5 => format!("C\\{}", below()),
+        6 => format!("(A\\{} & C\\{})", below(), below()),
+        7 => format!("(_X & A\\{})", below()),
+        _ => format!("[{}|_]", below()),
+    }
+}
+
+#[test]
+fn the_engines_agree() {
+    for seed in 0..6 {
+        let (random, mut text) = (&mut Rng::with_seed(seed), TYPES.to_owned());
+        for number in 0..6 + seed {
+            text += &format!("rule({}, {}, {number}).\n", description(random, 2), description(random, 3));
+        }
+        for _ in 0..150 {
+            let [left, right] = [(); 2].map(|()| description(random, 3));
+            text += &format!(
+                ":- P = {left}, Q = {right}, (rule(P, Q, N) ; same(P, Q)), show([N, P, Q]), fail.\n"
+            );
+        }
+        let [reference, others @ ..] =
+            engines().map(|settings| load(&mut logic::program(settings).unwrap(), &text));
+        assert!(reference.matches("|~abc").count() > 0, "too little unifies with the seed {seed}");
+        assert!(others.iter().all(|other| *other == reference), "the seed {seed}");
+    }
+}
