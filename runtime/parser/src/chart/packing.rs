@@ -15,6 +15,11 @@ use super::{Chart, Edge, EdgeId, NONE, Source, Way};
 use crate::Grammar;
 use crate::parser::Work;
 
+/// A new edge is tested against this many others in each direction, beyond those that it is built on. Cells
+/// whose edges differ only where no path is read would otherwise take quadratic time. Equal results of one
+/// rule are packed regardless.
+const MAX_TESTS: usize = 8;
+
 /// The cell that is being filled. Its edges are the last ones of the chart.
 #[derive(Default)]
 pub(super) struct Cell {
@@ -204,17 +209,20 @@ impl Chart {
         above: impl Iterator<Item = EdgeId>,
         below: impl Iterator<Item = EdgeId>,
     ) -> Option<EdgeId> {
-        let (mut cover, mut repeats, mut is_lap) = (None, false, false);
+        let (mut cover, mut repeats, mut is_lap, mut tests) = (None, false, false, 0);
         for host in above {
             let state = self.cell.states[self.cell.place_of(host)];
             let (loops, packs) = (
                 self.is_built_on(grammar, source, host),
                 self.cell.packing && !state.hidden && !state.is_lap,
             );
-            if !(loops || packs && !repeats)
+            if !(loops || packs && !repeats && tests < MAX_TESTS)
                 || !includes(self.cell.markers(host), &self.probe.markers)
-                || !self.subsumes(grammar, self.edge(host).category, category)
             {
+                continue;
+            }
+            tests += 1;
+            if !self.subsumes(grammar, self.edge(host).category, category) {
                 continue;
             }
             if !loops {
@@ -242,13 +250,20 @@ impl Chart {
     /// Hides those of the edges that the new one subsumes.
     #[inline]
     fn take_over(&mut self, grammar: &Grammar, new: EdgeId, edges: impl Iterator<Item = EdgeId>) {
+        let mut failures = 0;
         for old in edges {
             let place = self.cell.place_of(old);
             if self.cell.states[place].hidden
                 || self.cell.states[place].is_lap
                 || !includes(&self.probe.markers, self.cell.markers(old))
-                || !self.subsumes(grammar, self.edge(new).category, self.edge(old).category)
             {
+                continue;
+            }
+            if !self.subsumes(grammar, self.edge(new).category, self.edge(old).category) {
+                failures += 1;
+                if failures == MAX_TESTS {
+                    return;
+                }
                 continue;
             }
             if place >= self.cell.tried {

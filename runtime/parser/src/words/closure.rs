@@ -107,6 +107,12 @@ impl WordCache {
                 let Some((places, stacked)) = self.advance(work, &daughter, rule, words, first_stem) else {
                     continue;
                 };
+                let wanted = grammar.structures.get(grammar.rule(rule).structure).root().child(1);
+                if wanted.is_some_and(|wanted| {
+                    grammar.hierarchy.glb(wanted.ty(), self.item(daughter.item).ty).is_none()
+                }) {
+                    continue;
+                }
                 let name = &grammar.rule(rule).name;
                 work.budget.step("applying lexical rules", || self.signs.bytes())?;
                 let (clock, structure) = (work.clock(), self.signs.get(daughter.sign));
