@@ -116,3 +116,15 @@ fn another_layout_is_rebuilt_from_its_sources() {
     assert!(grammar.was_rebuilt());
     assert_usual_readings(&grammar);
 }
+
+/// The stored file is never made again. If this fails, `Grammar::LAYOUT` has not been raised with the engine,
+/// or the stable parts of the format have changed.
+#[test]
+fn an_image_of_format_1_keeps_working() {
+    let path = crate::support::on_disk("stored/format-1.image");
+    let expected = readings(&compile(infimum::Source::open(&path).unwrap()), INPUT);
+    assert!(!expected.is_empty());
+    for engine in [Engine::Jit, Engine::Interpreter] {
+        assert_eq!(readings(&Grammar::open(&path, engine).unwrap(), INPUT), expected, "{engine:?}");
+    }
+}
