@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
@@ -20,6 +21,8 @@ const STATE: Kind = Kind { name: "infimum-resume", version: 1 };
 const STATE_FILE: &str = "state.json";
 const NEXT_STATE_FILE: &str = "state.next";
 const LOCK_FILE: &str = "lock";
+/// A run that has just been killed holds its lock until the system has taken it down.
+const LOCK_PATIENCE: Duration = Duration::from_secs(1);
 const OUTPUT: &str = "output";
 /// An old folder waits here while the new one takes its name.
 const REPLACED: &str = "replaced";
@@ -55,8 +58,12 @@ impl Staging {
         }
         let lock = File::create(folder.join(LOCK_FILE)).map_err(Error::io(&folder))?;
         // A file system without locks is no reason to stop.
-        if let Err(TryLockError::WouldBlock) = lock.try_lock() {
-            return Err(Error::Other(format!("another run is writing {}", destination.display())));
+        let start = Instant::now();
+        while let Err(TryLockError::WouldBlock) = lock.try_lock() {
+            if start.elapsed() > LOCK_PATIENCE {
+                return Err(Error::Other(format!("another run is writing {}", destination.display())));
+            }
+            std::thread::sleep(LOCK_PATIENCE / 50);
         }
         let replaced = folder.join(REPLACED);
         if replaced.exists() && !destination.exists() {
