@@ -37,6 +37,11 @@ impl Error {
     pub fn io(path: impl AsRef<Path>) -> impl FnOnce(io::Error) -> Self {
         move |cause| Self::Io { path: path.as_ref().to_owned(), cause }
     }
+
+    /// Turns a fault in this image into an error.
+    pub(crate) fn image(path: &Path) -> impl Fn(ImageError) -> Self + Copy {
+        move |cause| Self::Image { path: path.to_owned(), cause }
+    }
 }
 
 impl fmt::Display for Error {

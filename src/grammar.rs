@@ -75,7 +75,7 @@ impl Grammar {
         if image.layout() != infimum_parser::Grammar::LAYOUT {
             return Ok(Self { rebuilt: true, ..Self::compile(Source::from_image(path, &image)?, engine)? });
         }
-        let damaged = |cause| Error::Image { path: path.to_owned(), cause };
+        let damaged = Error::image(path);
         let (compiled, code): (infimum_parser::Grammar, _) = image.contents().map_err(damaged)?;
         code::verify(&compiled.module, &compiled.hierarchy)
             .map_err(|fault| damaged(ImageError::Damaged(fault.to_string())))?;
@@ -134,10 +134,7 @@ impl Grammar {
     fn archive(&self) -> Result<Vec<u8>, Error> {
         match &self.origin {
             Origin::Sources(report) => Ok(report.archive()),
-            Origin::Image(path, image) => image
-                .sources()
-                .map(<[u8]>::to_vec)
-                .map_err(|cause| Error::Image { path: path.clone(), cause }),
+            Origin::Image(path, image) => image.sources().map(<[u8]>::to_vec).map_err(Error::image(path)),
         }
     }
 

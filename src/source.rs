@@ -98,7 +98,7 @@ pub(crate) fn unpack(path: &Path, image: &Image) -> Result<Files, Error> {
         });
         Ok((config.into(), files.collect::<Option<Vec<_>>>().ok_or_else(damaged)?))
     };
-    unpack().map_err(|cause| Error::Image { path: path.to_owned(), cause })
+    unpack().map_err(Error::image(path))
 }
 
 /// Refuses a file that is no image and cannot be a configuration either, before it is shown as source text.
@@ -130,7 +130,7 @@ pub(crate) fn digest(archive: &[u8]) -> u64 {
 }
 
 pub(crate) fn open_image(path: &Path) -> Result<Image, Error> {
-    Image::open(path).map_err(|cause| Error::Image { path: path.to_owned(), cause })
+    Image::open(path).map_err(Error::image(path))
 }
 
 /// What the compiler has to say about a grammar.

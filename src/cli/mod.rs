@@ -1,5 +1,6 @@
 //! The command line: one module for each command.
 
+mod common;
 mod compile;
 mod disasm;
 mod lookup;
@@ -17,6 +18,8 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand, ValueEnum};
 use infimum::{Engine, Error, Grammar};
+
+use common::print;
 
 /// A compiler and abstract machine for typed unification grammars.
 ///
@@ -99,12 +102,6 @@ fn has_colour(stream: &impl IsTerminal) -> bool {
 /// Writes a line to standard error. If that fails, there is nowhere to say so.
 fn tell(line: &str) {
     let _ = writeln!(io::stderr(), "{line}");
-}
-
-/// Writes to standard output, at once.
-fn print(text: &str) -> Result<(), Error> {
-    let mut out = io::stdout().lock();
-    out.write_all(text.as_bytes()).and_then(|()| out.flush()).map_err(Error::io("standard output"))
 }
 
 /// Opens a grammar, and mentions what the user may want to act on.

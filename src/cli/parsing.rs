@@ -10,6 +10,7 @@ use infimum::corpus::{Encoding, Input, Job};
 use infimum::{Error, Grammar, Options};
 
 use super::EngineName;
+use super::common::seconds;
 
 #[derive(Args)]
 pub struct Parsing {
@@ -49,13 +50,6 @@ pub struct Parsing {
     /// Give up on an input with more tokens than this
     #[arg(long, value_name = "N", default_value_t = Options::default().max_words, help_heading = "Limits")]
     max_words: usize,
-}
-
-fn seconds(text: &str) -> Result<Duration, String> {
-    text.parse()
-        .ok()
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
-        .ok_or_else(|| "expected a number of seconds".into())
 }
 
 impl Parsing {

@@ -72,6 +72,12 @@ impl Grammar {
     pub fn rule(&self, id: RuleId) -> &Rule {
         &self.rules[id.index()]
     }
+
+    /// The rule at a place in [`Syntax::rules`].
+    #[inline]
+    pub(crate) fn phrasal_rule(&self, place: u32) -> &Rule {
+        self.rule(self.syntax.rules[place as usize].rule)
+    }
 }
 
 id! {

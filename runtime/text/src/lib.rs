@@ -8,6 +8,7 @@
 //! which they run. They are immutable, so threads share them. This crate reads no files and prints nothing.
 //! `docs/tokens.md` describes the formats.
 
+mod case;
 mod error;
 mod regex;
 mod repp;
@@ -15,6 +16,7 @@ mod tagger;
 mod token;
 mod yy;
 
+pub use case::{lower_letter, upper_letter};
 pub use error::TextError;
 pub use regex::{Regex, RegexError};
 pub use repp::{Action, Piece, Repp, ReppFileId, ReppGroupId, ReppPlace, ReppRule};

@@ -7,6 +7,8 @@ use std::time::Duration;
 use clap::{ArgAction, Args, Parser};
 use infimum::{Error, Grammar, Options, Typed};
 
+use crate::common::seconds;
+
 /// Infimum with the command line and the output of ACE, for parsing and for compiling grammars.
 #[derive(Parser)]
 #[command(name = "infimum-ace", args_override_self = true, infer_long_args = true)]
@@ -132,11 +134,6 @@ struct Missing {
     tnt_model: Option<Option<String>>,
     #[arg(long, hide = true)]
     gen_qc: bool,
-}
-
-fn seconds(text: &str) -> Result<Duration, String> {
-    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    seconds.ok_or_else(|| "expected a number of seconds".into())
 }
 
 impl Arguments {

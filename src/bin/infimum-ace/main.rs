@@ -2,6 +2,8 @@
 //! the differences.
 
 mod arguments;
+#[path = "../../cli/common.rs"]
+mod common;
 mod reply;
 
 use std::io::{self, Write};
@@ -14,6 +16,7 @@ use infimum::corpus::{self, Input, Item};
 use infimum::{Answer, Engine, Error, Grammar, Source};
 
 use arguments::Arguments;
+use common::print;
 use reply::Reply;
 
 /// The release of ACE whose command line and output these are.
@@ -129,10 +132,4 @@ fn open(arguments: &Arguments, name: &Path) -> Result<Grammar, Error> {
 /// Writes to standard error. If that fails, there is nowhere to say so.
 fn tell(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
-}
-
-/// Writes to standard output, at once.
-fn print(text: &str) -> Result<(), Error> {
-    let mut out = io::stdout().lock();
-    out.write_all(text.as_bytes()).and_then(|()| out.flush()).map_err(Error::io("standard output"))
 }

@@ -2,6 +2,7 @@
 //!
 //! They are not made of TDL tokens: quotes, brackets and `;` are ordinary letters in them.
 
+use infimum_text::lower_letter;
 use rustc_hash::FxHashSet;
 
 use super::comments::line_end;
@@ -101,7 +102,7 @@ impl Cursor<'_> {
         while !self.eat_end_of_letter_set() {
             written.push(self.character()?);
         }
-        Some((name, trim(&written).iter().map(|&(letter, _)| lower_case(letter)).collect()))
+        Some((name, trim(&written).iter().map(|&(letter, _)| lower_letter(letter)).collect()))
     }
 
     /// A `)` is a letter unless it is the first of the last two in its word.
@@ -167,15 +168,11 @@ fn pattern(mut written: &[Written]) -> Vec<Letter> {
             [] => return letters,
             [('*', false)] if letters.is_empty() => return letters,
             [('!', false), (name, _), rest @ ..] => (Letter::Set(*name), rest),
-            [(letter, _), rest @ ..] => (Letter::Char(lower_case(*letter)), rest),
+            [(letter, _), rest @ ..] => (Letter::Char(lower_letter(*letter)), rest),
         };
         letters.push(letter);
         written = rest;
     }
-}
-
-fn lower_case(letter: char) -> char {
-    letter.to_lowercase().next().unwrap_or(letter)
 }
 
 /// Warns of each letter set that an affix uses but no line declares, and drops the pairs that use it.

@@ -13,7 +13,7 @@ use std::fmt;
 
 use super::{ClauseProgram, MAX_ARGUMENTS, MAX_TARGETS};
 use crate::Hierarchy;
-use crate::code::{In, Instruction, Kind, Label, Offset, Operand};
+use crate::code::{In, Instruction, Kind, Label, Offset, Operand, Verdict, ensure};
 
 /// A broken rule of clause programs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,12 +48,6 @@ struct State {
     registers: Vec<Register>,
     is_trying: bool,
     passed: usize,
-}
-
-type Verdict = Result<(), &'static str>;
-
-fn ensure(condition: bool, fault: &'static str) -> Verdict {
-    if condition { Ok(()) } else { Err(fault) }
 }
 
 impl ClauseProgram {

@@ -25,6 +25,7 @@ pub use instruction::{
     Word,
 };
 pub use pu::{LANES, Probe, PuArray};
+pub(crate) use verifier::{Verdict, ensure};
 pub use verifier::{VerifyError, verify};
 
 use serde::{Deserialize, Serialize};

@@ -47,9 +47,9 @@ pub fn verify(module: &Module, hierarchy: &Hierarchy) -> Result<(), VerifyError>
     Ok(())
 }
 
-type Verdict<T = ()> = Result<T, &'static str>;
+pub(crate) type Verdict<T = ()> = Result<T, &'static str>;
 
-fn ensure(condition: bool, fault: &'static str) -> Verdict {
+pub(crate) fn ensure(condition: bool, fault: &'static str) -> Verdict {
     if condition { Ok(()) } else { Err(fault) }
 }
 

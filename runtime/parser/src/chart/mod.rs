@@ -215,7 +215,7 @@ impl Chart {
             (std::mem::take(&mut self.waiting[self.cell.start as usize]), 2 * syntax.joint_words());
         for depth in 0.. {
             if let Some(&(rule, _)) = batch.first().filter(|_| depth > MAX_UNARY_DEPTH) {
-                let name = &work.grammar.rule(syntax.rules[rule as usize].rule).name;
+                let name = &work.grammar.phrasal_rule(rule).name;
                 return Err(Status::runaway(format!(
                     "runaway: the unary rule `{name}` keeps applying to its own result"
                 )));

@@ -293,7 +293,7 @@ impl Chart {
     #[inline]
     fn unary(&self, grammar: &Grammar, source: Source) -> Option<(TypeId, EdgeId)> {
         let Source::Rule { rule, daughters } = source else { return None };
-        let rule = grammar.rule(grammar.syntax.rules[rule as usize].rule);
+        let rule = grammar.phrasal_rule(rule);
         (rule.arity == 1).then(|| (rule.ty, self.daughters[daughters as usize]))
     }
 

@@ -107,7 +107,7 @@ impl Inspection<'_, '_> {
                 let mut unifier = work.heap.start(grammar.signature());
                 let loaded = daughters.iter().map(|&daughter| unifier.load(self.signs.get(daughter)));
                 let loaded = loaded.collect::<Result<Vec<_>, _>>()?;
-                let rule = grammar.rule(grammar.syntax.rules[rule as usize].rule);
+                let rule = grammar.phrasal_rule(rule);
                 let (mother, all) = rule.apply(&grammar.structures, &mut unifier, &loaded)?;
                 unifier.check_cycles(all)?;
                 Ok(self.signs.add(unifier.copy_restricted(mother, &grammar.deleted)))
@@ -140,7 +140,7 @@ impl Inspection<'_, '_> {
                 }
             }
             Source::Rule { rule, daughters } => {
-                let rule = grammar.rule(grammar.syntax.rules[rule as usize].rule);
+                let rule = grammar.phrasal_rule(rule);
                 let daughters: Vec<_> =
                     chart.daughters(daughters, rule.arity).iter().map(|id| places[id.index()]).collect();
                 let below: Vec<_> = daughters.iter().map(|&daughter| &self.edges[daughter]).collect();

@@ -103,7 +103,7 @@ fn top_ways(work: &mut Work<'_>, forest: Forest<'_>, roots: &[&Root], edge: Edge
     tops.extend(chart.own_ways(edge).filter(|&way| {
         let way = chart.way(way);
         let ty = match way.source {
-            Source::Rule { rule, .. } => Some(grammar.rule(grammar.syntax.rules[rule as usize].rule).ty),
+            Source::Rule { rule, .. } => Some(grammar.phrasal_rule(rule).ty),
             Source::Lexical(at) => Some(forest.words.item(forest.edges[at as usize].item))
                 .filter(|item| item.derived.is_some())
                 .map(|item| item.ty),

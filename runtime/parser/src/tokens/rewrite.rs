@@ -2,6 +2,7 @@
 
 use infimum_machine::code::Probe;
 use infimum_machine::{Failed, Pool, StructureId, Subsumption, TypeId};
+use infimum_text::upper_letter;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
@@ -206,7 +207,7 @@ impl Pass<'_, '_> {
                     match case {
                         None => text.push_str(captured),
                         Some(Case::Lower) => text.push_str(&lower_case(captured)),
-                        Some(Case::Upper) => text.extend(captured.chars().map(upper_case)),
+                        Some(Case::Upper) => text.extend(captured.chars().map(upper_letter)),
                     }
                 }
             }
@@ -303,10 +304,4 @@ impl Pass<'_, '_> {
             Status::Error(format!("the token-mapping rule `{}` does not say where an output goes", rule.name))
         })
     }
-}
-
-/// The capital of a letter, where that is one letter.
-fn upper_case(letter: char) -> char {
-    let mut upper = letter.to_uppercase();
-    if upper.len() == 1 { upper.next().unwrap_or(letter) } else { letter }
 }

@@ -157,8 +157,7 @@ impl WordCache {
         let Some(affix) = morphology.affix(rule) else {
             return Some((daughter.places.clone(), daughter.stacked + 1));
         };
-        let mut below =
-            std::iter::successors(self.item(daughter.item).derived, |&(_, item)| self.item(item).derived);
+        let mut below = self.chain(daughter.item).filter_map(|item| item.derived);
         let repeated = below.any(|(earlier, _)| earlier == rule);
         let mut places = Places::new();
         for place in

@@ -20,6 +20,7 @@ use std::ops::Range;
 
 use infimum_machine::code::{Probe, ProgramId};
 use infimum_machine::{Pool, StructureId, TypeId, id};
+use infimum_text::lower_letter;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
@@ -60,10 +61,6 @@ pub fn lower_case(text: &str) -> Cow<'_, str> {
         true => text.into(),
         false => text.chars().map(lower_letter).collect(),
     }
-}
-
-fn lower_letter(letter: char) -> char {
-    letter.to_lowercase().next().unwrap_or(letter)
 }
 
 id! {

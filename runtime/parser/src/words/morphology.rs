@@ -4,6 +4,7 @@
 //! a stem towards the form as the rules apply, so chains of rules are never listed.
 
 use infimum_machine::{Names, Table};
+use infimum_text::lower_letter;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
@@ -163,7 +164,7 @@ impl Morphology {
                 Letter::Char(wanted) if wanted == letter => {}
                 Letter::Char(_) => return None,
                 Letter::Set(set) => {
-                    self.letter_sets[set].binary_search(&super::lower_letter(letter)).ok()?;
+                    self.letter_sets[set].binary_search(&lower_letter(letter)).ok()?;
                     if bound.iter().any(|&(other, earlier)| other == set && earlier != letter) {
                         return None;
                     }

@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::ByteSet;
-use super::class::{Class, lower_case, upper_case};
+use super::class::Class;
+use crate::case::{lower_letter, upper_letter};
 
 /// The most characters beyond ASCII that are worth listing one by one.
 const MOST_LISTED: usize = 256;
@@ -84,7 +85,7 @@ impl Members {
     fn contains(&self, character: char) -> bool {
         // No change of case leads into or out of ASCII, so that the two parts of a set stay independent.
         let lists_other_case = || {
-            [lower_case(character), upper_case(character)]
+            [lower_letter(character), upper_letter(character)]
                 .into_iter()
                 .any(|other| other.is_ascii() == character.is_ascii() && self.lists(other))
         };

@@ -6,6 +6,8 @@
 use serde::{Deserialize, Serialize};
 use unicode_general_category::{GeneralCategory, get_general_category};
 
+use crate::case::{lower_letter, upper_letter};
+
 /// The two-letter names of the Unicode general categories.
 const CATEGORIES: &str =
     "Lu Ll Lt Lm Lo Mn Mc Me Nd Nl No Pc Pd Ps Pe Pi Pf Po Sm Sc Sk So Zs Zl Zp Cc Cf Cs Co Cn";
@@ -79,7 +81,7 @@ impl Class {
             Self::Graphic => is(Self::Printable) && !is(Self::Space),
             Self::HexDigit => character.is_ascii_hexdigit(),
             Self::Horizontal => is(Self::Space) && !is(Self::Vertical),
-            Self::Lower => character.is_lowercase() || upper_case(character) != character,
+            Self::Lower => character.is_lowercase() || upper_letter(character) != character,
             Self::Printable => {
                 !is(Self::Control) && get_general_category(character) != GeneralCategory::Unassigned
             }
@@ -88,7 +90,7 @@ impl Class {
                 character.is_whitespace()
                     && !matches!(character, '\u{85}' | '\u{a0}' | '\u{2007}' | '\u{202f}')
             }
-            Self::Upper => character.is_uppercase() || lower_case(character) != character,
+            Self::Upper => character.is_uppercase() || lower_letter(character) != character,
             Self::Vertical => ends_line(character) || character == '\u{b}',
             Self::Wide => character > '\u{ff}',
             Self::Word => character == '_' || is(Self::Alphanumeric),
@@ -103,15 +105,4 @@ impl Class {
 /// Whether `$` matches before this character and `^` after it.
 pub(super) fn ends_line(character: char) -> bool {
     LINE_ENDS.contains(&character)
-}
-
-/// The character's lower-case form, as one character.
-pub(super) fn lower_case(character: char) -> char {
-    character.to_lowercase().next().unwrap_or(character)
-}
-
-/// The character's upper-case form if that is one character, and otherwise itself.
-pub(super) fn upper_case(character: char) -> char {
-    let mut upper = character.to_uppercase();
-    if upper.len() == 1 { upper.next().unwrap_or(character) } else { character }
 }

@@ -9,10 +9,11 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::character_set::CharacterSet;
-use super::class::{ends_line, lower_case};
+use super::class::ends_line;
 use super::parse::MOST_NESTING;
 use super::program::{Instruction, Program, Restart};
 use super::tree::{Count, Enclosure};
+use crate::case::lower_letter;
 use crate::error::Limit;
 
 /// The greatest height of the backtracking stack.
@@ -242,7 +243,7 @@ impl Matcher {
     ) -> Option<usize> {
         let wanted = text.get(self.group(group as usize)?)?;
         let mut rest = text.get(position..)?.chars();
-        let fold = |character| if ignores_case { lower_case(character) } else { character };
+        let fold = |character| if ignores_case { lower_letter(character) } else { character };
         for character in wanted.chars() {
             self.steps += 1;
             rest.next().filter(|&found| fold(found) == fold(character))?;

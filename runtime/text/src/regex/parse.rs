@@ -3,8 +3,9 @@
 use super::RegexError;
 use super::assertion::Assertion;
 use super::character_set::{CharacterSet, Members};
-use super::class::{LINE_ENDS, lower_case, upper_case};
+use super::class::LINE_ENDS;
 use super::tree::{Count, Enclosure, Node};
+use crate::case::{lower_letter, upper_letter};
 
 /// How deep groups may nest. This bounds every recursion over trees and programs.
 pub(super) const MOST_NESTING: usize = 64;
@@ -238,7 +239,7 @@ impl<'a> Parser<'a> {
     }
 
     pub fn literal(&self, character: char) -> Node {
-        if self.flags.ignores_case && lower_case(character) != upper_case(character) {
+        if self.flags.ignores_case && lower_letter(character) != upper_letter(character) {
             self.set(Members { ranges: vec![(character, character)], ..Members::default() })
         } else {
             Node::Character(character)
