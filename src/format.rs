@@ -1,10 +1,13 @@
 //! Answers as text for people, and as JSON lines.
 
+mod picture;
+
 use std::fmt::Write;
 
 use infimum_mrs::dmrs::Dmrs;
 use infimum_mrs::{json, simple};
 pub use infimum_text::write_yy as yy;
+pub use picture::{OutlineNode, escape_markup, outline_svg, tree_svg};
 use serde::Serialize;
 
 use crate::{Answer, Derivation, Status};
