@@ -21,6 +21,17 @@ pub fn config(name: &str) -> Option<PathBuf> {
     names().any(|known| known == name).then(|| Path::new("grammars").join(name).join(CONFIG))
 }
 
+/// The files of a bundled grammar for a folder of its own, with a copy of the TDL core in `core`.
+pub fn standalone(name: &str) -> Vec<(PathBuf, String)> {
+    let own = Path::new("grammars").join(name);
+    let files = files().into_iter().filter_map(|(path, contents)| {
+        let in_core = || Some(Path::new("core").join(path.strip_prefix("stdlib/tdl").ok()?));
+        let path = path.strip_prefix(&own).ok().map(Path::to_owned).or_else(in_core)?;
+        Some((path, String::from_utf8_lossy(&contents).replace("\"../../stdlib/tdl/", "\"core/")))
+    });
+    files.collect()
+}
+
 /// A file of the LiLFeS library.
 pub fn lilfes_file(name: &str) -> Option<&'static str> {
     STDLIB.get_file(Path::new("lilfes").join(name))?.contents_utf8()

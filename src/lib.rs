@@ -12,8 +12,13 @@
 //! # Ok::<(), infimum::Error>(())
 //! ```
 
+// The commands name the library as any other program does.
+extern crate self as infimum;
+
 mod accents;
 mod bundled;
+#[doc(hidden)]
+pub mod cli;
 pub mod corpus;
 mod descriptions;
 mod error;

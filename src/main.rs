@@ -1,7 +1,5 @@
 //! The `infimum` command.
 
-mod cli;
-
 fn main() -> std::process::ExitCode {
-    cli::main()
+    infimum::cli::main(std::env::args_os())
 }

@@ -1,9 +1,12 @@
-//! The command line: one module for each command.
+//! The command line: one module for each command. It is in the library so that the Python package has it too.
 
+pub mod ace;
 mod common;
 mod compile;
+mod completions;
 mod disasm;
 mod lookup;
+mod new;
 mod parse;
 mod parsing;
 mod profile;
@@ -12,6 +15,7 @@ mod repl;
 mod run;
 mod test;
 
+use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::process::ExitCode;
@@ -33,6 +37,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Start a small working grammar with a test suite
+    New(new::New),
     /// Compile a grammar to an image
     Compile(compile::Compile),
     /// Report every error and warning in a grammar
@@ -51,6 +57,8 @@ enum Command {
     Profile(profile::ProfileCommand),
     /// Show a grammar's marker code, Cranelift IR or native code
     Disasm(disasm::Disasm),
+    /// Print a script that makes a shell complete commands and options
+    Completions(completions::Completions),
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -70,8 +78,10 @@ impl From<EngineName> for Engine {
     }
 }
 
-pub fn main() -> ExitCode {
-    let outcome = match Cli::parse().command {
+/// Runs `infimum`. The first argument is the name of the program.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
+    let outcome = match Cli::parse_from(arguments).command {
+        Command::New(command) => command.run(),
         Command::Compile(command) => command.run(),
         Command::Check(command) => command.run(),
         Command::Test(command) => command.run(),
@@ -81,6 +91,7 @@ pub fn main() -> ExitCode {
         Command::Repl(command) => command.run(),
         Command::Profile(command) => command.run(),
         Command::Disasm(command) => command.run(),
+        Command::Completions(command) => command.run(),
     };
     outcome.unwrap_or_else(|error| {
         match error {

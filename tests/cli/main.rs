@@ -6,4 +6,5 @@ mod limits;
 mod output;
 mod profiles;
 mod regressions;
+mod starting;
 mod support;

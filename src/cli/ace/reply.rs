@@ -8,7 +8,7 @@ use infimum::format::{labelled_tree, yy};
 use infimum::mrs::simple;
 use infimum::{Answer, Grammar, Limit, Reading, Status, Token};
 
-use crate::arguments::Arguments;
+use super::arguments::Arguments;
 
 #[derive(Default)]
 pub struct Reply {

@@ -7,7 +7,7 @@ use std::time::Duration;
 use clap::{ArgAction, Args, Parser};
 use infimum::{Error, Grammar, Options, Typed};
 
-use crate::common::seconds;
+use crate::cli::common::seconds;
 
 /// Infimum with the command line and the output of ACE, for parsing and for compiling grammars.
 #[derive(Parser)]

@@ -2,10 +2,9 @@
 //! the differences.
 
 mod arguments;
-#[path = "../../cli/common.rs"]
-mod common;
 mod reply;
 
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
@@ -15,8 +14,8 @@ use clap::Parser as _;
 use infimum::corpus::{self, Input, Item};
 use infimum::{Answer, Engine, Error, Grammar, Source};
 
-use arguments::Arguments;
-use common::print;
+use super::print;
+pub(super) use arguments::Arguments;
 use reply::Reply;
 
 /// The release of ACE whose command line and output these are.
@@ -24,8 +23,9 @@ const ACE_VERSION: &str = "0.9.30";
 /// ACE's status for a fatal error, and for a run in which no item has a reading.
 const FAILURE: u8 = 255;
 
-fn main() -> ExitCode {
-    let arguments = match Arguments::try_parse() {
+/// Runs `infimum-ace`. The first argument is the name of the program.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
+    let arguments = match Arguments::try_parse_from(arguments) {
         Ok(arguments) => arguments,
         Err(message) => {
             let _ = message.print();

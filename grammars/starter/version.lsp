@@ -1,0 +1,1 @@
+(defparameter *grammar-version* "Starter 0.1")
