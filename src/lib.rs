@@ -24,6 +24,7 @@ mod descriptions;
 mod error;
 pub mod format;
 mod grammar;
+pub mod lexicon;
 pub mod logic;
 pub mod regression;
 mod replace;

@@ -10,14 +10,13 @@ use std::sync::atomic::AtomicBool;
 use clap::{Args, ValueEnum};
 use infimum::{Descriptions, Engine, Error, Grammar};
 use infimum_jit::{Jit, Lanes};
-use infimum_lookup::{Index, LookupError, Match, Pattern, Query, Relation, Searcher, scan};
+use infimum_lookup::{Index, Pattern, Query, Relation, Searcher, scan};
 use rayon::prelude::{IntoParallelRefIterator, ParallelIterator};
 use serde::Serialize;
 
 use super::EngineName;
+use crate::lexicon::{DEFAULT_RULES, Entry, failure};
 
-/// The most lexical rules in an inflected form, unless the user says otherwise.
-pub const DEFAULT_RULES: usize = 2;
 /// The patterns of a batch are searched for, and their matches printed, this many at a time.
 const PATTERNS_AT_ONCE: usize = 256;
 
@@ -69,11 +68,8 @@ enum FormatName {
 struct Line<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     pattern: Option<usize>,
-    name: &'a str,
-    form: &'a str,
-    #[serde(rename = "type")]
-    lexical_type: &'a str,
-    rules: Vec<&'a str>,
+    #[serde(flatten)]
+    entry: Entry<'a>,
 }
 
 impl Lookup {
@@ -82,7 +78,9 @@ impl Lookup {
         let grammar = super::open(&self.grammar, Engine::Interpreter)?;
         let patterns = self.patterns(&grammar)?;
         let (max_rules, never) = (if self.inflected { self.max_rules } else { 0 }, AtomicBool::new(false));
-        let build = || Index::new(grammar.compiled(), max_rules, jit(self.engine), &never);
+        let jit =
+            || matches!(self.engine, EngineName::Jit).then(|| Jit::for_host(Lanes::Vector).ok()).flatten();
+        let build = || Index::new(grammar.compiled(), max_rules, jit(), &never);
         let index = (!self.scan).then(build).transpose().map_err(failure)?;
         let mut query = Query::default();
         query.relation = if self.unify { Relation::Unifies } else { Relation::Subsumes };
@@ -92,9 +90,10 @@ impl Lookup {
                 Some(searcher) => searcher.find(pattern, query)?.0,
                 None => scan(grammar.compiled(), max_rules, pattern, query, &never)?,
             };
+            let found: Vec<_> = found.into_iter().map(|found| Entry::new(&grammar, found)).collect();
             Ok(match self.format {
-                FormatName::Text => text(&grammar, *line, &found),
-                FormatName::Json => json(&grammar, *line, &found),
+                FormatName::Text => text(*line, &found),
+                FormatName::Json => json(*line, found),
             })
         };
         let threads = if patterns.len() > 1 { self.threads.map_or(0, NonZero::get) } else { 1 };
@@ -129,47 +128,23 @@ impl Lookup {
     }
 }
 
-/// The compiler for an index's marker program, unless that is to be interpreted.
-pub fn jit(engine: EngineName) -> Option<Jit> {
-    matches!(engine, EngineName::Jit).then(|| Jit::for_host(Lanes::Vector).ok()).flatten()
-}
-
-pub fn failure(cause: LookupError) -> Error {
-    Error::Other(cause.to_string())
-}
-
-fn lines<'a>(
-    grammar: &'a Grammar,
-    pattern: Option<usize>,
-    found: &'a [Match],
-) -> impl Iterator<Item = Line<'a>> {
-    let grammar = grammar.compiled();
-    found.iter().map(move |found| Line {
-        pattern,
-        name: grammar.words.lexicon.name(found.entry),
-        form: &found.form,
-        lexical_type: grammar.hierarchy.text(grammar.words.lexicon.lexical_type(found.entry)),
-        rules: found.rules.iter().map(|&rule| grammar.rule(rule).name.as_str()).collect(),
-    })
-}
-
 /// A line for each match: the number of the pattern in a batch, the entry, its form, its type and its rules.
-pub fn text(grammar: &Grammar, pattern: Option<usize>, found: &[Match]) -> String {
+pub fn text(pattern: Option<usize>, found: &[Entry<'_>]) -> String {
     const WIDEST_COLUMN: usize = 40;
-    let lines: Vec<_> = lines(grammar, pattern, found).collect();
-    let width = |column: for<'l> fn(&Line<'l>) -> &'l str| {
-        lines.iter().map(|line| column(line).chars().count().min(WIDEST_COLUMN)).max().unwrap_or(0)
+    let width = |column: for<'e> fn(&'e Entry<'e>) -> &'e str| {
+        found.iter().map(|entry| column(entry).chars().count().min(WIDEST_COLUMN)).max().unwrap_or(0)
     };
-    let (names, forms) = (width(|line| line.name), width(|line| line.form));
+    let (names, forms) = (width(|entry| entry.name), width(|entry| &entry.form));
     let (number, mut out) = (pattern.map_or(String::new(), |number| format!("{number}  ")), String::new());
-    for Line { name, form, lexical_type, rules, .. } in &lines {
+    for Entry { name, form, lexical_type, rules } in found {
         let rules: String = rules.iter().map(|rule| format!(" + {rule}")).collect();
         let _ = writeln!(out, "{number}{name:names$}  {form:forms$}  {lexical_type}{rules}");
     }
     out
 }
 
-fn json(grammar: &Grammar, pattern: Option<usize>, found: &[Match]) -> String {
-    let encode = |line| serde_json::to_string(&line).expect("the line has only strings for keys") + "\n";
-    lines(grammar, pattern, found).map(encode).collect()
+fn json(pattern: Option<usize>, found: Vec<Entry<'_>>) -> String {
+    let encode =
+        |entry| serde_json::to_string(&Line { pattern, entry }).expect("the line has only strings for keys");
+    found.into_iter().map(|entry| encode(entry) + "\n").collect()
 }

@@ -23,6 +23,14 @@ pub struct Item {
 }
 
 impl Item {
+    /// An item for a sentence from anywhere. A byte-order mark and a final line end are dropped, and any other
+    /// line end becomes a blank.
+    pub fn new(id: u64, text: &str) -> Self {
+        let text =
+            text.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n']).replace(['\r', '\n'], " ");
+        Self { id, text, grammatical: None, fault: None }
+    }
+
     /// Parses the item with a parser of this grammar. Its fault, or a defect in the parser, is the item's
     /// status and does not end the run.
     pub fn parse<'g>(&self, grammar: &'g Grammar, parser: &mut Parser<'g>, options: &Options) -> Answer {
@@ -51,6 +59,7 @@ pub struct Input {
 enum Items {
     Lines(Lines),
     Profile(Profile, Rows<3>),
+    Given(Box<dyn Iterator<Item = Item> + Send>),
 }
 
 impl Input {
@@ -74,6 +83,11 @@ impl Input {
         Self { path: None, encoding, items: Items::Lines(lines) }
     }
 
+    /// Items that the caller has made.
+    pub fn from_items(items: impl Iterator<Item = Item> + Send + 'static) -> Self {
+        Self { path: None, encoding: None, items: Items::Given(Box::new(items)) }
+    }
+
     /// Standard input as a program writes it that expects one answer for each LF: UTF-8, and no other line end.
     pub fn requests() -> Self {
         let lines = Lines::new("standard input".as_ref(), Box::new(io::stdin()), Content::Requests, None);
@@ -93,7 +107,7 @@ impl Input {
     pub(crate) fn profile(&self) -> Option<&Profile> {
         match &self.items {
             Items::Profile(profile, _) => Some(profile),
-            Items::Lines(_) => None,
+            Items::Lines(_) | Items::Given(_) => None,
         }
     }
 }
@@ -103,6 +117,7 @@ impl Iterator for Input {
 
     fn next(&mut self) -> Option<Self::Item> {
         Some(match &mut self.items {
+            Items::Given(items) => Ok(items.next()?),
             Items::Lines(lines) => lines.next()?.map(|line| Item {
                 id: line.number,
                 text: line.text,

@@ -4,16 +4,18 @@ use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::sink::Sink;
+use super::sink::{Sink, has_gzip_name};
 use super::staging::{Checkpoint, Staging};
 use super::{Input, Item, Summary};
 use crate::format::{self, Extras};
 use crate::tsdb::ProfileWriter;
-use crate::{Error, Grammar, Options};
+use crate::{Answer, Error, Grammar, Options, Parser};
 
 const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(1);
 
@@ -64,6 +66,8 @@ pub struct Job {
     pub gzip: bool,
     /// Whether to continue an unfinished run that was writing `output`.
     pub resume: bool,
+    /// Ends the run with an error when another thread sets it. What has been written can be resumed.
+    pub cancel: Option<Arc<AtomicBool>>,
 }
 
 impl Default for Job {
@@ -77,6 +81,7 @@ impl Default for Job {
             output: None,
             gzip: false,
             resume: false,
+            cancel: None,
         }
     }
 }
@@ -91,32 +96,26 @@ impl Job {
     ) -> Result<Summary, Error> {
         let profile = (self.format == Format::Tsdb).then(|| ProfileWriter::new(input.profile(), self.gzip));
         let mut output = self.open(grammar, &mut input, profile.as_ref(), &mut observe)?;
-        let mut options = self.options.clone();
-        (options.labels, options.lattices) = (self.format != Format::Json, profile.is_some());
+        let job = self.for_format();
         let written = super::run(
             grammar,
             self.threads.get(),
             input,
             |parser, mut item: Item| {
                 let (digest, start) = (digest(&item), Instant::now());
-                if self.normalize {
-                    grammar.normalize(&mut item.text);
-                }
-                let mut answer = item.parse(grammar, parser, &options);
-                let texts = match (&profile, self.format) {
-                    (Some(profile), _) => profile.rows(&item, &answer, start.elapsed()),
-                    (None, Format::Json) => {
-                        vec![format::json_with(item.id, &item.text, &answer, self.extras)]
-                    }
-                    (None, _) => vec![format::text_with(&item.text, &answer, self.extras)],
+                let (mut answer, text) = job.answer(grammar, parser, &mut item);
+                let texts = match &profile {
+                    Some(profile) => profile.rows(&item, &answer, start.elapsed()),
+                    None => vec![text],
                 };
                 (answer.results, answer.lattices) = Default::default();
                 (item, digest, answer, texts)
             },
             |(item, digest, answer, texts)| {
+                self.check_cancelled()?;
                 output.sinks.iter_mut().zip(&texts).try_for_each(|(sink, text)| sink.write(text))?;
                 output.state.input_digest = chain(output.state.input_digest, digest);
-                output.state.summary.add(&item, &answer, &options);
+                output.state.summary.add(&item, &answer, &job.options);
                 observe(Event::Written(&output.state.summary));
                 let is_due = output.saved.is_none_or(|saved| saved.elapsed() >= CHECKPOINT_INTERVAL);
                 if output.staging.is_some() && is_due { output.checkpoint() } else { Ok(()) }
@@ -143,6 +142,42 @@ impl Job {
         Ok(state.summary)
     }
 
+    /// Parses one item with a parser of this grammar, and returns its answer with the text that the format has
+    /// for it, which is empty for a profile. The item is respelled in place, and the options count as they are.
+    pub fn answer<'g>(
+        &self,
+        grammar: &'g Grammar,
+        parser: &mut Parser<'g>,
+        item: &mut Item,
+    ) -> (Answer, String) {
+        if self.normalize {
+            grammar.normalize(&mut item.text);
+        }
+        let answer = item.parse(grammar, parser, &self.options);
+        let text = match self.format {
+            Format::Text => format::text_with(&item.text, &answer, self.extras),
+            Format::Json => format::json_with(item.id, &item.text, &answer, self.extras),
+            Format::Tsdb => String::new(),
+        };
+        (answer, text)
+    }
+
+    /// The job with the options that its format needs.
+    pub(super) fn for_format(&self) -> Self {
+        let mut job = self.clone();
+        (job.options.labels, job.options.lattices) =
+            (self.format != Format::Json, self.format == Format::Tsdb);
+        job.options.interrupt = job.options.interrupt.or_else(|| self.cancel.clone());
+        job
+    }
+
+    pub(super) fn check_cancelled(&self) -> Result<(), Error> {
+        match self.cancel.as_ref().is_some_and(|cancel| cancel.load(Ordering::Relaxed)) {
+            true => Err(Error::Other("the run was cancelled".into())),
+            false => Ok(()),
+        }
+    }
+
     /// Makes the output ready for the next item of the input, which has moved past the items that are done.
     fn open(
         &self,
@@ -152,8 +187,7 @@ impl Job {
         observe: &mut impl FnMut(Event<'_>),
     ) -> Result<Output, Error> {
         let is_stream = |path: &Path| path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir());
-        let gzip =
-            self.gzip || self.output.iter().any(|path| path.extension().is_some_and(|end| end == "gz"));
+        let gzip = self.gzip || self.output.as_deref().is_some_and(has_gzip_name);
         let destination = match &self.output {
             Some(path) if !is_stream(path) => path,
             _ if self.resume || profile.is_some() => {
@@ -193,7 +227,8 @@ impl Job {
         Ok(Output { sinks: sinks.collect::<Result<_, _>>()?, staging: Some(staging), state, saved: None })
     }
 
-    fn settings(&self, grammar: &Grammar, gzip: bool) -> Result<BTreeMap<String, String>, Error> {
+    /// All that decides the answers, apart from the limits.
+    pub(super) fn settings(&self, grammar: &Grammar, gzip: bool) -> Result<BTreeMap<String, String>, Error> {
         let Options { results, count, yy, yy_rules, roots, .. } = &self.options;
         let settings = [
             ("the grammar", format!("{:016x}", grammar.digest()?)),
@@ -242,7 +277,7 @@ fn resume(
     input: &mut Input,
 ) -> Result<Checkpoint, Error> {
     let state = staging.load()?;
-    if let Some((name, _)) = state.settings.iter().find(|&(name, value)| settings.get(name) != Some(value)) {
+    if let Some(name) = changed_setting(&state.settings, settings) {
         return Err(staging.cannot_resume(&format!("{name} is not as it was in that run")));
     }
     let done = state.summary.items;
@@ -256,7 +291,15 @@ fn resume(
     }
 }
 
-fn check_replaceable(destination: &Path, input: &Input) -> Result<(), Error> {
+/// The name of a stored setting that has another value now.
+pub(super) fn changed_setting<'a>(
+    old: &'a BTreeMap<String, String>,
+    new: &BTreeMap<String, String>,
+) -> Option<&'a str> {
+    old.iter().find(|&(name, value)| new.get(name) != Some(value)).map(|(name, _)| name.as_str())
+}
+
+pub(super) fn check_replaceable(destination: &Path, input: &Input) -> Result<(), Error> {
     let Ok(old) = destination.canonicalize() else { return Ok(()) };
     let read = input.path().and_then(|path| path.canonicalize().ok());
     let problem = if old.is_dir() {
@@ -273,10 +316,10 @@ fn check_replaceable(destination: &Path, input: &Input) -> Result<(), Error> {
     Err(Error::Other(format!("{} is {problem}; choose another name for the output", destination.display())))
 }
 
-fn digest(item: &Item) -> u64 {
+pub(super) fn digest(item: &Item) -> u64 {
     xxh3_64_with_seed(item.text.as_bytes(), item.id)
 }
 
-fn chain(before: u64, digest: u64) -> u64 {
+pub(super) fn chain(before: u64, digest: u64) -> u64 {
     xxh3_64_with_seed(&digest.to_le_bytes(), before)
 }

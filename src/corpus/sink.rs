@@ -69,6 +69,16 @@ impl Sink {
     }
 }
 
+pub(super) fn has_gzip_name(path: &Path) -> bool {
+    path.extension().is_some_and(|end| end == "gz")
+}
+
+/// One whole member.
+pub(super) fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut member = new_member();
+    member.write_all(bytes).and_then(|()| member.finish()).expect("writing to memory does not fail")
+}
+
 fn new_member() -> GzEncoder<Vec<u8>> {
     GzEncoder::new(Vec::new(), Compression::new(3))
 }

@@ -5,24 +5,20 @@
 //! answers to the recorded items.
 
 use std::collections::BTreeMap;
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use super::Summary;
 use super::sink::Sink;
+use super::{Summary, lock};
 use crate::Error;
 use crate::versioned::{self, Kind};
 
 const STATE: Kind = Kind { name: "infimum-resume", version: 1 };
 const STATE_FILE: &str = "state.json";
 const NEXT_STATE_FILE: &str = "state.next";
-const LOCK_FILE: &str = "lock";
-/// A run that has just been killed holds its lock until the system has taken it down.
-const LOCK_PATIENCE: Duration = Duration::from_secs(1);
 const OUTPUT: &str = "output";
 /// An old folder waits here while the new one takes its name.
 const REPLACED: &str = "replaced";
@@ -56,15 +52,7 @@ impl Staging {
         if !folder.is_dir() {
             fs::create_dir(&folder).map_err(Error::io(&folder))?;
         }
-        let lock = File::create(folder.join(LOCK_FILE)).map_err(Error::io(&folder))?;
-        // A file system without locks is no reason to stop.
-        let start = Instant::now();
-        while let Err(TryLockError::WouldBlock) = lock.try_lock() {
-            if start.elapsed() > LOCK_PATIENCE {
-                return Err(Error::Other(format!("another run is writing {}", destination.display())));
-            }
-            std::thread::sleep(LOCK_PATIENCE / 50);
-        }
+        let lock = lock::take(&folder, &destination)?;
         let replaced = folder.join(REPLACED);
         if replaced.exists() && !destination.exists() {
             fs::rename(&replaced, &destination).map_err(Error::io(&destination))?;
@@ -141,7 +129,7 @@ impl Staging {
     /// Removes the folder, unless someone else has put files there.
     pub fn discard(self) -> Result<(), Error> {
         self.clear()?;
-        self.remove(LOCK_FILE)?;
+        self.remove(lock::FILE)?;
         drop(self._lock);
         let _ = fs::remove_dir(&self.folder);
         Ok(())

@@ -57,7 +57,7 @@ impl Summary {
             Status::NoParse => self.no_parse += 1,
             Status::LexicalGap { word, .. } => {
                 self.lexical_gaps += 1;
-                self.add_unknown_word(word);
+                self.add_unknown_word(word, 1);
             }
             Status::Limit { limit, .. } => *self.limits.entry(limit.name().to_owned()).or_default() += 1,
             other => {
@@ -66,6 +66,22 @@ impl Summary {
                     .get_or_insert_with(|| (item.id, other.message().unwrap_or_default().to_owned()));
             }
         }
+    }
+
+    /// Counts the items of another summary, which come after these.
+    pub fn append(&mut self, later: Self) {
+        self.items += later.items;
+        self.blank += later.blank;
+        self.parsed += later.parsed;
+        self.no_parse += later.no_parse;
+        self.lexical_gaps += later.lexical_gaps;
+        self.errors += later.errors;
+        self.readings += later.readings;
+        self.most_readings = self.most_readings.max(later.most_readings);
+        self.readings_cut |= later.readings_cut;
+        self.first_error = self.first_error.take().or(later.first_error);
+        later.limits.into_iter().for_each(|(name, count)| *self.limits.entry(name).or_default() += count);
+        later.unknown_words.iter().for_each(|(word, &count)| self.add_unknown_word(word, count));
     }
 
     /// The words at lexical gaps, commonest first, each with the number of items whose first gap it is. Among
@@ -77,13 +93,13 @@ impl Summary {
         words
     }
 
-    fn add_unknown_word(&mut self, word: &str) {
+    fn add_unknown_word(&mut self, word: &str, count: u64) {
         if self.unknown_words.len() >= MAX_UNKNOWN_WORDS {
             let commoner = self.unknown_words().into_iter().take(MAX_UNKNOWN_WORDS / 2);
             self.unknown_words = commoner.map(|(word, count)| (word.to_owned(), count)).collect();
         }
         if !word.is_empty() {
-            *self.unknown_words.entry(word.chars().take(MAX_WORD_CHARACTERS).collect()).or_default() += 1;
+            *self.unknown_words.entry(word.chars().take(MAX_WORD_CHARACTERS).collect()).or_default() += count;
         }
     }
 }

@@ -68,8 +68,7 @@ enum End {
 impl Conversation<'_> {
     /// Answers until the input ends, or the grammar or the program is to be replaced.
     fn serve(&mut self, grammar: Option<&Grammar>) -> Result<End, Error> {
-        let start =
-            |grammar| Session::new(grammar, self.engine, Arc::clone(&self.interrupt), self.sentence.take());
+        let start = |grammar| Session::new(grammar, Arc::clone(&self.interrupt), self.sentence.take());
         let (mut session, mut program) = (grammar.map(start), None);
         self.input.complete_from(grammar);
         let (subject, mut outcome) = (self.subject, Ok(()));

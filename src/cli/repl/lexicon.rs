@@ -3,12 +3,12 @@
 use std::collections::btree_map::Entry;
 
 use infimum::Error;
-use infimum_lookup::{Index, Query, Relation};
+use infimum::lexicon::{DEFAULT_RULES, Lexicon, Query, Relation};
 
 use super::commands::first_word;
 use super::session::Session;
 use super::unknown;
-use crate::cli::lookup::{DEFAULT_RULES, failure, jit, text};
+use crate::cli::lookup::text;
 
 /// The most matches that are shown without `-n`.
 const DEFAULT_LIMIT: usize = 50;
@@ -30,21 +30,20 @@ pub fn lookup(session: &mut Session<'_>, mut arguments: &str) -> Result<String, 
             _ => return Err(unknown("flag", flag, ["--unify", "--inflected"].into_iter())),
         }
     }
-    let pattern = session.descriptions.pattern(arguments)?;
+    // A mistake shows before the wait for an index.
+    session.descriptions.pattern(arguments)?;
     let index = match session.indexes.entry(max_rules) {
         Entry::Occupied(known) => known.into_mut(),
         Entry::Vacant(place) => {
-            let index =
-                Index::new(session.grammar.compiled(), max_rules, jit(session.engine), &session.interrupt);
-            place.insert(index.map_err(failure)?)
+            place.insert(Lexicon::new(session.grammar, max_rules, Some(&session.interrupt))?)
         }
     };
     query.limit = Some(limit.saturating_add(1));
-    let (found, _) = index.searcher().find(&pattern, query).map_err(failure)?;
+    let found = index.find(arguments, query)?;
     let count = match found.len() {
         count if count > limit => format!("more than {limit} match; -n N shows more"),
         1 => "1 match".into(),
         count => format!("{count} matches"),
     };
-    Ok(text(session.grammar, None, &found[..found.len().min(limit)]) + &count + "\n")
+    Ok(text(None, &found[..found.len().min(limit)]) + &count + "\n")
 }

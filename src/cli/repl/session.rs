@@ -4,15 +4,12 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use infimum::lexicon::Lexicon;
 use infimum::{Descriptions, Error, Grammar, Options, Parser, Status};
-use infimum_lookup::Index;
 use infimum_machine::Heap;
-
-use crate::cli::EngineName;
 
 pub struct Session<'g> {
     pub grammar: &'g Grammar,
-    pub engine: EngineName,
     pub interrupt: Arc<AtomicBool>,
     pub parser: Parser<'g>,
     pub options: Options,
@@ -21,21 +18,16 @@ pub struct Session<'g> {
     pub descriptions: Descriptions<'g>,
     pub heap: Heap,
     /// By the most lexical rules in a form.
-    pub indexes: BTreeMap<usize, Index<'g>>,
+    pub indexes: BTreeMap<usize, Lexicon<'g>>,
 }
 
 impl<'g> Session<'g> {
-    pub fn new(
-        grammar: &'g Grammar,
-        engine: EngineName,
-        interrupt: Arc<AtomicBool>,
-        sentence: Option<String>,
-    ) -> Self {
+    pub fn new(grammar: &'g Grammar, interrupt: Arc<AtomicBool>, sentence: Option<String>) -> Self {
         let mut options = Options::default();
         (options.labels, options.interrupt) = (true, Some(Arc::clone(&interrupt)));
         let (parser, descriptions) = (grammar.parser(), Descriptions::new(grammar));
         let (heap, indexes) = Default::default();
-        Self { grammar, engine, interrupt, parser, options, sentence, descriptions, heap, indexes }
+        Self { grammar, interrupt, parser, options, sentence, descriptions, heap, indexes }
     }
 
     pub fn last_sentence(&self) -> Result<String, Error> {
