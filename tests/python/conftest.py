@@ -1,10 +1,12 @@
-"""The binaries under test, from the folder in INFIMUM_BINARIES, and their inputs."""
+"""The binaries under test, from the folder in INFIMUM_BINARIES, and their inputs. The package is installed."""
 
 import os
 from pathlib import Path
 
 import pytest
 from delphin import ace
+
+from infimum import Grammar
 
 ROOT = Path(__file__).resolve().parents[2]
 BINARIES = Path(os.environ.get("INFIMUM_BINARIES", ROOT / "target/release")).resolve()
@@ -26,6 +28,11 @@ def image(infimum_ace: Path, tmp_path_factory: pytest.TempPathFactory) -> Path:
     path = tmp_path_factory.mktemp("grammar") / "english.dat"
     ace.compile(ROOT / "grammars/english/config.tdl", path, executable=infimum_ace)
     return path
+
+
+@pytest.fixture(scope="session")
+def english(image: Path) -> Grammar:
+    return Grammar(image)
 
 
 @pytest.fixture(scope="session")

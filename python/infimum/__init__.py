@@ -1,0 +1,31 @@
+"""Parse with DELPH-IN HPSG grammars.
+
+>>> import infimum
+>>> answer = infimum.Grammar("english").parse("John handed Mary a book.")
+>>> "_hand_v" in answer.results[0].mrs
+True
+
+`infimum.dask` spreads a corpus over a cluster.
+"""
+
+from infimum._answers import Answer, Reading
+from infimum._grammar import Entry, Grammar, Sizes
+from infimum._native import VERSION as _VERSION
+from infimum._native import Error, GrammarError
+from infimum._options import ParseOptions
+from infimum._summary import Summary
+from infimum._tree import Tree
+
+__version__ = _VERSION
+__all__ = [
+    "Answer",
+    "Entry",
+    "Error",
+    "Grammar",
+    "GrammarError",
+    "ParseOptions",
+    "Reading",
+    "Sizes",
+    "Summary",
+    "Tree",
+]

@@ -1,0 +1,33 @@
+"""Answers as HTML, for notebooks."""
+
+from __future__ import annotations
+
+from html import escape
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from infimum._answers import Answer, Reading
+
+SHOWN_READINGS = 5
+UNFOLDED = '<details open="">'
+
+
+def answer(it: Answer) -> str:
+    """The sentence and its outcome, the best reading, and the next few folded."""
+    outcome = f"{it.readings} reading{'' if it.readings == 1 else 's'}" if it.status == "ok" else it.status
+    cause = f": {escape(it.message)}" if it.message else ""
+    parts = [f"<p><b>{escape(it.input)}</b><br/>{escape(outcome)}{cause}</p>"]
+    for at, result in enumerate(it.results[:SHOWN_READINGS]):
+        title = f"<summary>Reading {at + 1}</summary>"
+        parts.append(f"{'<details>' if at else UNFOLDED}{title}{reading(result)}</details>")
+    if len(it.results) > SHOWN_READINGS:
+        parts.append(f"<p>{len(it.results) - SHOWN_READINGS} more are in <code>results</code>.</p>")
+    return f"<div>{''.join(parts)}</div>"
+
+
+def reading(it: Reading) -> str:
+    """The tree, and the MRS with a line for each predication."""
+    lines = (
+        it.mrs.replace("  [ ", "\n        [ ").replace(" RELS: ", "\nRELS: ").replace(" HCONS: ", "\nHCONS: ")
+    )
+    return f'<div>{it.tree._repr_html_()}<pre style="overflow-x:auto">{escape(lines)}</pre></div>'
