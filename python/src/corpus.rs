@@ -15,9 +15,9 @@ use pyo3::prelude::{
 };
 use pyo3::types::PyString;
 
-use crate::grammar::{Grammar, lock};
+use crate::grammar::Grammar;
 use crate::options::Job;
-use crate::threads;
+use crate::threads::{self, lock};
 
 /// A summary as JSON and as text.
 type Summed = (String, String);

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use infimum::corpus::Item;
 use infimum::lexicon::{DEFAULT_RULES, Lexicon, Query, Relation};
@@ -11,8 +11,9 @@ use infimum::{Derivation, Engine, Error, Parser};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::{Bound, PyAny, PyResult, Python, pyclass, pymethods};
 
+use crate::corpus;
 use crate::options::Job;
-use crate::{corpus, threads};
+use crate::threads::{self, lock};
 
 #[derive(Default)]
 struct Kept<'g> {
@@ -88,8 +89,7 @@ impl Grammar {
         let items = corpus::items(texts, first_id)?;
         threads::run(py, |stop| {
             let job = job.until(stop);
-            let (helpers, queue) =
-                (job.threads.get().min(items.len()).saturating_sub(1), Mutex::new(items.into_iter()));
+            let (count, queue) = (job.threads.get().min(items.len()), Mutex::new(items.into_iter()));
             let next = || lock(&queue).next().filter(|_| !stop.load(Ordering::Relaxed));
             let work = || {
                 self.with_parser(stop, |grammar, parser| {
@@ -101,11 +101,10 @@ impl Grammar {
                     std::iter::from_fn(next).map(parse).collect::<Vec<_>>()
                 })
             };
-            let mut answers = std::thread::scope(|scope| {
-                // The threads that could be started do the work of those that could not.
-                let helpers: Vec<_> = (0..helpers).map_while(|_| threads::spawn(scope, work).ok()).collect();
-                work().into_iter().chain(helpers.into_iter().flat_map(threads::join)).collect::<Vec<_>>()
-            });
+            let mut answers = match count {
+                0 | 1 => work(),
+                _ => threads::pool(count)?.broadcast(|_| work()).into_iter().flatten().collect(),
+            };
             answers.sort_by_key(|&(id, _)| id);
             Ok(answers.into_iter().map(|(_, parsed)| parsed).collect())
         })
@@ -165,8 +164,4 @@ fn labels(derivation: &Derivation) -> String {
         pending.extend(node.daughters().iter().rev());
     }
     labels.join("\n")
-}
-
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -22,8 +22,11 @@ impl Job {
     #[new]
     fn new(grammar: &Grammar, options: &Bound<'_, PyDict>) -> PyResult<Self> {
         let mut job = corpus::Job::default();
-        (job.format, job.threads) =
-            (Format::Json, std::thread::available_parallelism().unwrap_or(job.threads));
+        job.format = Format::Json;
+        // Counting the processors reads files, which takes as long as a short sentence.
+        if options.get_item("threads")?.is_none_or(|threads| threads.is_none()) {
+            job.threads = std::thread::available_parallelism().unwrap_or(job.threads);
+        }
         for (name, value) in options.iter().filter(|(_, value)| !value.is_none()) {
             let name: String = name.extract()?;
             set(&mut job, grammar.inner(), &name, &value).map_err(|error| {

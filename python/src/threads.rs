@@ -1,17 +1,21 @@
 //! Runs work without the GIL, on a stack that is large enough for parsing, until it ends or Ctrl-C comes.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::thread::{self, Scope, ScopedJoinHandle};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use infimum::{Error, Parser};
 use pyo3::{PyResult, Python};
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::errors::exception;
 
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
+
+/// Single threads that have no work, each with its process: those from before a fork do not exist in the child.
+/// Starting a thread takes longer than parsing a short sentence.
+static IDLE: Mutex<Vec<(u32, ThreadPool)>> = Mutex::new(Vec::new());
 
 /// When a signal handler raises an exception, the flag is set, and the exception follows once `work` has ended.
 pub fn run<T: Send>(
@@ -27,33 +31,33 @@ pub fn run_with<T: Send>(
     stop: &Arc<AtomicBool>,
     work: impl FnOnce(&Arc<AtomicBool>) -> Result<T, Error> + Send,
 ) -> PyResult<T> {
-    // No thread outlives a call, so a process can fork between any two.
+    let process = std::process::id();
+    let idle = lock(&IDLE).pop_if(|(owner, _)| *owner == process);
+    let thread = idle.map_or_else(|| pool(1), |(_, thread)| Ok(thread)).map_err(exception)?;
+    let (mut outcome, mut signal) = (None, Ok(()));
     py.detach(|| {
-        thread::scope(|scope| {
-            let (running, ended) = mpsc::channel::<()>();
-            let worker = spawn(scope, move || {
+        let ((running, ended), outcome) = (mpsc::channel::<()>(), &mut outcome);
+        thread.in_place_scope(|scope| {
+            scope.spawn(move |_| {
                 let _running = running;
-                work(stop)
+                *outcome = Some(work(stop));
             });
-            let (worker, mut signal) = (worker.map_err(exception)?, Ok(()));
             while signal.is_ok() && ended.recv_timeout(SIGNAL_INTERVAL) == Err(RecvTimeoutError::Timeout) {
                 signal = Python::try_attach(|py| py.check_signals()).unwrap_or(Ok(()));
             }
             stop.fetch_or(signal.is_err(), Ordering::Relaxed);
-            let outcome = join(worker);
-            signal.and_then(|()| outcome.map_err(exception))
         })
-    })
+    });
+    lock(&IDLE).push((process, thread));
+    signal.and_then(|()| outcome.expect("the scope has waited for the work").map_err(exception))
 }
 
-pub fn spawn<'scope, T: Send + 'scope>(
-    scope: &'scope Scope<'scope, '_>,
-    work: impl FnOnce() -> T + Send + 'scope,
-) -> Result<ScopedJoinHandle<'scope, T>, Error> {
-    let thread = thread::Builder::new().stack_size(Parser::STACK_BYTES).spawn_scoped(scope, work);
-    thread.map_err(|cause| Error::Other(format!("cannot start a thread: {cause}")))
+/// Threads for parsing.
+pub fn pool(threads: usize) -> Result<ThreadPool, Error> {
+    let pool = ThreadPoolBuilder::new().num_threads(threads).stack_size(Parser::STACK_BYTES).build();
+    pool.map_err(|cause| Error::Other(format!("cannot start {threads} threads: {cause}")))
 }
 
-pub fn join<T>(thread: ScopedJoinHandle<'_, T>) -> T {
-    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
