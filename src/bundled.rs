@@ -34,7 +34,12 @@ pub fn standalone(name: &str) -> Vec<(PathBuf, String)> {
 
 /// A file of the LiLFeS library.
 pub fn lilfes_file(name: &str) -> Option<&'static str> {
-    STDLIB.get_file(Path::new("lilfes").join(name))?.contents_utf8()
+    library_file(Path::new("lilfes").join(name))
+}
+
+/// A file in `stdlib`.
+pub fn library_file(path: impl AsRef<Path>) -> Option<&'static str> {
+    STDLIB.get_file(path)?.contents_utf8()
 }
 
 /// All bundled files, named as in the source tree.

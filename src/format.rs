@@ -10,6 +10,7 @@ pub use infimum_text::write_yy as yy;
 pub use picture::{OutlineNode, escape_markup, outline_svg, tree_svg};
 use serde::Serialize;
 
+use crate::frames::{self, Analysis};
 use crate::{Answer, Derivation, Status};
 
 /// What to show of each reading beyond its derivation and its SimpleMRS.
@@ -47,6 +48,8 @@ struct JsonResult<'a, M, D> {
     mrs_json: Option<M>,
     #[serde(skip_serializing_if = "Option::is_none")]
     dmrs: Option<D>,
+    #[serde(flatten)]
+    analysis: Option<&'a Analysis>,
 }
 
 /// One line of JSON, with its line end.
@@ -56,6 +59,18 @@ pub fn json(id: u64, input: &str, answer: &Answer) -> String {
 
 /// As [`json()`], with more about each reading.
 pub fn json_with(id: u64, input: &str, answer: &Answer, extras: Extras) -> String {
+    json_with_frames(id, input, answer, extras, &[])
+}
+
+/// As [`json_with`], with the case frames of each reading.
+pub fn json_with_frames(
+    id: u64,
+    input: &str,
+    answer: &Answer,
+    extras: Extras,
+    analyses: &[Analysis],
+) -> String {
+    let mut analyses = analyses.iter();
     let results = answer.results.iter().map(|reading| JsonResult {
         derivation: reading.derivation.udf(),
         mrs: simple::line(&reading.mrs),
@@ -63,6 +78,7 @@ pub fn json_with(id: u64, input: &str, answer: &Answer, extras: Extras) -> Strin
         root: &reading.root,
         mrs_json: extras.mrs_json.then(|| json::mrs(&reading.mrs)),
         dmrs: extras.dmrs.then(|| json::dmrs(&Dmrs::from(&reading.mrs))),
+        analysis: analyses.next(),
     });
     let (limit, word) = match &answer.status {
         Status::Limit { limit, .. } => (Some(limit.name()), None),
@@ -90,6 +106,11 @@ pub fn text(input: &str, answer: &Answer) -> String {
 
 /// As [`text`], with more about each reading.
 pub fn text_with(input: &str, answer: &Answer, extras: Extras) -> String {
+    text_with_frames(input, answer, extras, &[])
+}
+
+/// As [`text_with`], with the case frames of each reading.
+pub fn text_with_frames(input: &str, answer: &Answer, extras: Extras, analyses: &[Analysis]) -> String {
     let mut out = format!("{input}\n");
     let _ = match (&answer.status, answer.readings) {
         (Status::Parsed, 1) => writeln!(out, "1 reading"),
@@ -110,6 +131,9 @@ pub fn text_with(input: &str, answer: &Answer, extras: Extras) -> String {
         let _ = writeln!(out, "\n{}", simple::indented(&reading.mrs));
         if extras.dmrs {
             let _ = writeln!(out, "\n{}", Dmrs::from(&reading.mrs));
+        }
+        if let Some(analysis) = analyses.get(number - 1) {
+            let _ = write!(out, "\nFrames (fit {})\n{}", analysis.fit, frames::text(analysis));
         }
     }
     out + "\n"

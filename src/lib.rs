@@ -23,6 +23,7 @@ pub mod corpus;
 mod descriptions;
 mod error;
 pub mod format;
+pub mod frames;
 mod grammar;
 pub mod lexicon;
 pub mod logic;

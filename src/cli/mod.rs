@@ -5,6 +5,7 @@ mod common;
 mod compile;
 mod completions;
 mod disasm;
+mod frames;
 mod lookup;
 mod new;
 mod parse;
@@ -49,6 +50,9 @@ enum Command {
     Parse(parse::Parse),
     /// Find the lexical entries that fit a TDL pattern
     Lookup(lookup::Lookup),
+    /// Build a memory of case frames, assign roles with it, or search a corpus by them
+    #[command(subcommand)]
+    Frames(frames::Frames),
     /// Run a LiLFeS program
     Run(run::Run),
     /// Explore a grammar or a program: parse, look into the chart, unify, search and query
@@ -87,6 +91,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         Command::Test(command) => command.run(),
         Command::Parse(command) => command.run(),
         Command::Lookup(command) => command.run(),
+        Command::Frames(command) => command.run(),
         Command::Run(command) => command.run(),
         Command::Repl(command) => command.run(),
         Command::Profile(command) => command.run(),

@@ -9,6 +9,7 @@ use clap::{Args, ValueEnum};
 use infimum::Error;
 use infimum::corpus::{Event, Format};
 
+use super::frames::Framing;
 use super::parsing::Parsing;
 
 #[derive(Args)]
@@ -41,6 +42,8 @@ pub struct Parse {
     /// Continue the run that was writing the output when it was stopped
     #[arg(long, requires = "output", help_heading = "Output")]
     resume: bool,
+    #[command(flatten)]
+    framing: Framing,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -60,6 +63,7 @@ impl Parse {
                 conflict("--mrs-json needs --format json")
             }
             FormatName::Tsdb if self.dmrs => conflict("--dmrs needs --format text or json"),
+            FormatName::Tsdb if self.framing.frames => conflict("--frames needs --format text or json"),
             FormatName::Text => Format::Text,
             FormatName::Json => Format::Json,
             FormatName::Tsdb => Format::Tsdb,
@@ -69,6 +73,7 @@ impl Parse {
         let mut job = self.parsing.job(&grammar)?;
         (job.format, job.options.count) = (format, self.count);
         (job.extras.mrs_json, job.extras.dmrs) = (self.mrs_json, self.dmrs);
+        job.frames = self.framing.framer()?;
         job.output = self.output.filter(|output| output.as_os_str() != "-");
         (job.gzip, job.resume) = (self.gzip, self.resume);
         let (quiet, answers_are_on_screen) =

@@ -53,19 +53,13 @@ pub struct Parsing {
 }
 
 impl Parsing {
-    /// A file or a profile, or standard input for `-`.
     pub fn input(&self, path: &Path) -> Result<Input, Error> {
-        match path.as_os_str() == "-" {
-            true => Ok(Input::from_reader("standard input", io::stdin(), self.encoding)),
-            false => Input::open(path, self.encoding),
-        }
+        input(path, self.encoding)
     }
 
     pub fn job(&self, grammar: &Grammar) -> Result<Job, Error> {
         let mut job = Job::default();
-        job.threads =
-            self.threads.or_else(|| std::thread::available_parallelism().ok()).unwrap_or(job.threads);
-        job.normalize = !self.no_normalize;
+        (job.threads, job.normalize) = (self.threads.unwrap_or_else(all_processors), !self.no_normalize);
         let options = &mut job.options;
         options.results = self.results.unwrap_or(usize::MAX);
         (options.yy, options.yy_rules) = (self.yy, self.yy_rules);
@@ -76,4 +70,16 @@ impl Parsing {
             .transpose()?;
         Ok(job)
     }
+}
+
+/// A file or a profile, or standard input for `-`.
+pub fn input(path: &Path, encoding: Option<Encoding>) -> Result<Input, Error> {
+    match path.as_os_str() == "-" {
+        true => Ok(Input::from_reader("standard input", io::stdin(), encoding)),
+        false => Input::open(path, encoding),
+    }
+}
+
+pub fn all_processors() -> NonZero<usize> {
+    std::thread::available_parallelism().unwrap_or(NonZero::<usize>::MIN)
 }

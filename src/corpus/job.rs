@@ -14,6 +14,7 @@ use super::sink::{Sink, has_gzip_name};
 use super::staging::{Checkpoint, Staging};
 use super::{Input, Item, Summary};
 use crate::format::{self, Extras};
+use crate::frames::Framer;
 use crate::tsdb::ProfileWriter;
 use crate::{Answer, Error, Grammar, Options, Parser};
 
@@ -60,6 +61,8 @@ pub struct Job {
     pub format: Format,
     /// What text and JSON show beyond the usual.
     pub extras: Extras,
+    /// What ranks the readings by their case frames, which text and JSON then show.
+    pub frames: Option<Framer>,
     /// Where to write, instead of standard output. What is there is replaced only by a whole output.
     pub output: Option<PathBuf>,
     /// Whether to compress the output. A file whose name ends in `.gz` always is.
@@ -78,6 +81,7 @@ impl Default for Job {
             normalize: true,
             format: Format::default(),
             extras: Extras::default(),
+            frames: None,
             output: None,
             gzip: false,
             resume: false,
@@ -153,10 +157,14 @@ impl Job {
         if self.normalize {
             grammar.normalize(&mut item.text);
         }
-        let answer = item.parse(grammar, parser, &self.options);
+        let mut parse = |options: &Options| item.parse(grammar, parser, options);
+        let (answer, analyses) = match &self.frames {
+            Some(framer) => framer.parse_by(grammar, &item.text, &self.options, parse),
+            None => (parse(&self.options), Vec::new()),
+        };
         let text = match self.format {
-            Format::Text => format::text_with(&item.text, &answer, self.extras),
-            Format::Json => format::json_with(item.id, &item.text, &answer, self.extras),
+            Format::Text => format::text_with_frames(&item.text, &answer, self.extras, &analyses),
+            Format::Json => format::json_with_frames(item.id, &item.text, &answer, self.extras, &analyses),
             Format::Tsdb => String::new(),
         };
         (answer, text)
@@ -241,6 +249,7 @@ impl Job {
             ("--no-normalize", (!self.normalize).to_string()),
             ("--mrs-json", self.extras.mrs_json.to_string()),
             ("--dmrs", self.extras.dmrs.to_string()),
+            ("--frames, --memory or --rerank", self.frames.as_ref().map(Framer::setting).unwrap_or_default()),
             ("--gzip", gzip.to_string()),
         ];
         Ok(settings.into_iter().map(|(name, value)| (name.to_owned(), value)).collect())

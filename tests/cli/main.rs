@@ -2,6 +2,7 @@
 
 mod ace;
 mod files;
+mod frames;
 mod limits;
 mod output;
 mod profiles;

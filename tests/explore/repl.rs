@@ -43,6 +43,11 @@ fn queries_about_a_grammar() {
 }
 
 #[test]
+fn case_frames() {
+    replay("frames.txt", "english");
+}
+
+#[test]
 fn mistakes() {
     replay("mistakes.txt", "coincidences/config.tdl");
 }

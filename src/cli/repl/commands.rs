@@ -5,7 +5,7 @@ use std::fmt::Write;
 use infimum::{Error, logic};
 
 use super::session::Session;
-use super::{lexicon, queries, sentences, types, unification, unknown};
+use super::{frames, lexicon, queries, sentences, types, unification, unknown};
 
 /// Answers a command, given the text after its name.
 pub type Question = fn(&mut Session<'_>, &str) -> Result<String, Error>;
@@ -54,6 +54,12 @@ commands! {
     ":source" "NAME" "The definition of a type, an entry or a rule" => |text| Command::Ask(types::source, text),
     ":why" "VALUE at PATH" "The line that a constraint came from" => |text| Command::Ask(types::why, text),
     ":lookup" "[FLAGS] PATTERN" "Search the lexicon; flags: --unify, --inflected, -n N" => |text| Command::Ask(lexicon::lookup, text),
+    ":frames" "[SENTENCE]" "The case frames of each reading, best fit first" => |text| Command::Ask(frames::frames, text),
+    ":fill" "VERB FUNC=HEAD..." "The roles of a clause" => |text| Command::Ask(frames::fill, text),
+    ":fstructure" "[PATH]" "What paths retrieve from the best reading's vector" => |text| Command::Ask(frames::structure, text),
+    ":fuse" "PATH=VALUE..." "Add to that vector, and show any mismatch" => |text| Command::Ask(frames::fuse, text),
+    ":search" "CORPUS QUERY" "The sentences whose frames are nearest to a query" => |text| Command::Ask(frames::search, text),
+    ":open" "MEMORY" "Use a stored memory or a frames file" => |text| Command::Ask(frames::open, text),
     ":define" "STATEMENT." "Add a LiLFeS declaration or clause" => |text| Command::Define(text),
     ":reload" "" "Load the grammar or the program again" => |_| Command::Reload,
     ":help" "" "This list" => |_| Command::Help,

@@ -6,6 +6,7 @@
 mod commands;
 mod completion;
 mod conversation;
+mod frames;
 mod input;
 mod lexicon;
 mod matrix;

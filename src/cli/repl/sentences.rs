@@ -8,7 +8,7 @@ use infimum_parser::EdgeSummary;
 use super::session::{Session, stopped};
 
 /// Readings are counted up to here.
-const MAX_COUNTED: usize = 1000;
+pub const MAX_COUNTED: usize = 1000;
 
 /// `:parse`: the number of readings, and the tree of the best.
 pub fn parse(session: &mut Session<'_>, text: &str) -> Result<String, Error> {

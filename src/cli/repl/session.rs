@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use infimum::frames::Framer;
 use infimum::lexicon::Lexicon;
 use infimum::{Descriptions, Error, Grammar, Options, Parser, Status};
 use infimum_machine::Heap;
@@ -19,6 +20,8 @@ pub struct Session<'g> {
     pub heap: Heap,
     /// By the most lexical rules in a form.
     pub indexes: BTreeMap<usize, Lexicon<'g>>,
+    /// The memory of case frames, once one is needed.
+    pub framer: Option<Framer>,
 }
 
 impl<'g> Session<'g> {
@@ -27,7 +30,7 @@ impl<'g> Session<'g> {
         (options.labels, options.interrupt) = (true, Some(Arc::clone(&interrupt)));
         let (parser, descriptions) = (grammar.parser(), Descriptions::new(grammar));
         let (heap, indexes) = Default::default();
-        Self { grammar, interrupt, parser, options, sentence, descriptions, heap, indexes }
+        Self { grammar, interrupt, parser, options, sentence, descriptions, heap, indexes, framer: None }
     }
 
     pub fn last_sentence(&self) -> Result<String, Error> {
