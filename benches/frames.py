@@ -90,7 +90,7 @@ def percentage(roles: Roles, clauses: list[Clause]) -> float:
         for given, it in zip(roles, clauses, strict=True)
         for pair in zip(given, it["arguments"], strict=True)
     ]
-    return 100 * sum(role == argument["role"] for role, argument in pairs) / len(pairs)
+    return 100 * len([role for role, argument in pairs if role == argument["role"]]) / len(pairs)
 
 
 def accuracy(args: argparse.Namespace) -> None:
