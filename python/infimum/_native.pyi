@@ -41,6 +41,7 @@ class Grammar:
 @final
 class Job:
     def __new__(cls, grammar: Grammar, options: Mapping[str, object]) -> Job: ...
+    def cancel(self) -> None: ...
 
 @final
 class Shards:

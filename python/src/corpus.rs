@@ -84,7 +84,7 @@ pub fn parse_file(
 
 #[pyfunction]
 pub fn parse_batch(py: Python<'_>, grammar: &Grammar, job: &Job, batch: &[u8]) -> PyResult<Vec<u8>> {
-    threads::run(py, |stop| {
+    threads::run_with(py, &job.cancelled, |stop| {
         grammar.with_parser(stop, |grammar, parser| {
             shards::parse_batch(grammar, parser, &job.until(stop), batch)
         })

@@ -2,7 +2,7 @@
 
 use std::num::NonZero;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use infimum::corpus::{self, Format};
@@ -14,7 +14,11 @@ use crate::grammar::Grammar;
 
 /// Options that have been checked against a grammar.
 #[pyclass(frozen, module = "infimum._native")]
-pub struct Job(corpus::Job);
+pub struct Job {
+    job: corpus::Job,
+    /// Ends the parsing of batches.
+    pub cancelled: Arc<AtomicBool>,
+}
 
 #[pymethods]
 impl Job {
@@ -44,16 +48,20 @@ impl Job {
         } else if job.extras.dmrs && job.format == Format::Tsdb {
             "dmrs needs format='json' or 'text'"
         } else {
-            return Ok(Self(job));
+            return Ok(Self { job, cancelled: Arc::default() });
         };
         Err(PyValueError::new_err(conflict))
+    }
+
+    fn cancel(&self) {
+        self.cancelled.store(true, Ordering::Relaxed);
     }
 }
 
 impl Job {
     /// The job for one call, which this flag ends.
     pub fn until(&self, stop: &Arc<AtomicBool>) -> corpus::Job {
-        let mut job = self.0.clone();
+        let mut job = self.job.clone();
         (job.cancel, job.options.interrupt) = (Some(Arc::clone(stop)), Some(Arc::clone(stop)));
         job
     }

@@ -52,6 +52,13 @@ def shards(folder: Path) -> dict[str, int]:
     return {path.name: path.stat().st_mtime_ns for path in sorted(folder.glob("0*"))}
 
 
+def wait_for_shards(run: Any, folder: Path, count: int) -> None:
+    deadline = time.monotonic() + 120
+    while len(list(folder.glob("done/0*"))) < count:
+        assert run.poll() is None and time.monotonic() < deadline
+        time.sleep(0.01)
+
+
 def test_a_run_that_loses_a_worker_gives_the_output_of_parse(
     client: Client, infimum: Path, image: Path, messy: Path, tmp_path: Path
 ) -> None:
@@ -98,14 +105,11 @@ def test_a_run_that_loses_a_worker_gives_the_output_of_parse(
 def test_a_killed_run_goes_on_and_listens_only_on_loopback(
     infimum: Path, image: Path, corpus: Path, tmp_path: Path
 ) -> None:
-    corpus.write_bytes(corpus.read_bytes() * 4)
+    corpus.write_bytes(corpus.read_bytes() * 2)
     folder, out = tmp_path / "shards", tmp_path / "out.gz"
     line = [*COMMAND, str(image), str(corpus), str(folder), "-j2", "--shard-size=4", "--gzip", "-o", str(out)]
     run = psutil.Popen(line)
-    deadline = time.monotonic() + 120
-    while len(list(folder.glob("done/0*"))) < 5:
-        assert run.poll() is None and time.monotonic() < deadline
-        time.sleep(0.01)
+    wait_for_shards(run, folder, 5)
     run.suspend()
     processes = [run, *run.children(recursive=True)]
     sockets = [it for process in processes for it in process.net_connections()]
@@ -217,6 +221,36 @@ def test_a_corpus_that_changes_under_a_run_ends_it(
         parse_corpus(
             english, corpus, tmp_path / "shards", scheduler=client, progress=lambda *_: corpus.write_text("a")
         )
+    # It has left no shard, so the folder is free for another run.
+    assert parse_corpus(english, corpus, tmp_path / "shards", scheduler=client).items == 1
+
+
+def test_ctrl_c_ends_a_run_in_the_middle_of_a_shard(image: Path, tmp_path: Path) -> None:
+    (tmp_path / "corpus").write_text("It rained.\nFred broke the window" + " with a stone" * 40)
+    line = [
+        *COMMAND,
+        str(image),
+        "corpus",
+        "shards",
+        "--shard-size=1",
+        "-n1",
+        "--count",
+        "--max-memory=99999",
+    ]
+    # A test that is run in the background would hand down an ignored SIGINT.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with subprocess.Popen(
+        line, cwd=tmp_path, stderr=subprocess.PIPE, text=True, start_new_session=True
+    ) as run:
+        signal.signal(signal.SIGINT, before)
+        wait_for_shards(run, tmp_path / "shards", 1)
+        os.killpg(run.pid, signal.SIGINT)
+        errors = run.communicate(timeout=120)[1]
+    assert (run.returncode, errors.strip()) == (
+        130,
+        "interrupted; the same command goes on from the finished shards",
+    )
+    assert list(shards(tmp_path / "shards")) == ["00000000.jsonl"]
 
 
 def test_an_empty_corpus_needs_no_cluster(english: Grammar, tmp_path: Path) -> None:

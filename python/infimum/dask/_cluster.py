@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import logging
 import multiprocessing
+import os
+import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TypeAlias
@@ -14,7 +16,9 @@ from distributed.deploy.cluster import Cluster
 
 from infimum import Error
 
-Scheduler: TypeAlias = Client | Cluster | str | None
+log = logging.getLogger("infimum.dask")
+
+Scheduler: TypeAlias = Client | Cluster | str | os.PathLike[str] | None
 
 
 @contextmanager
@@ -51,16 +55,24 @@ def _local_cluster(workers: int) -> LocalCluster:
             dashboard_address=None,
             scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
             memory_limit=0,
+            preload=[__name__],
             silence_logs=logging.ERROR,
         )
     except RuntimeError as cause:
         raise Error(f"the local workers did not start ({cause}); {_GUARD}") from None
 
 
-def _client(scheduler: Cluster | str) -> Client:
+def dask_setup(worker: object) -> None:
+    """Dask calls this in each local worker. Ctrl-C reaches them too, and is for the run to deal with."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def _client(scheduler: Cluster | str | os.PathLike[str]) -> Client:
     try:
-        if isinstance(scheduler, str) and scheduler.endswith(".json"):
-            return Client(scheduler_file=scheduler, set_as_default=False)
+        if isinstance(scheduler, os.PathLike) or isinstance(scheduler, str) and scheduler.endswith(".json"):
+            if not os.path.exists(scheduler):
+                log.warning("waiting for the scheduler to write %s", scheduler)
+            return Client(scheduler_file=os.fspath(scheduler), set_as_default=False)
         return Client(scheduler, set_as_default=False)
     except (OSError, ValueError) as cause:
         raise Error(f"cannot reach the scheduler {scheduler}: {cause}") from cause

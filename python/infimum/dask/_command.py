@@ -8,7 +8,8 @@ import sys
 from collections.abc import Sequence
 
 from infimum import Error, __version__
-from infimum.dask._run import log, parse_corpus
+from infimum.dask._cluster import log
+from infimum.dask._run import parse_corpus
 
 INTERRUPTED = 130
 
@@ -16,6 +17,8 @@ INTERRUPTED = 130
 def main(arguments: Sequence[str]) -> int:
     parser = _parser()
     options = vars(parser.parse_args(arguments))
+    if "-" in (options["corpus"], options["output"]):
+        parser.error("the corpus and the output must be files, not standard streams")
     quiet = options.pop("quiet")
     if not quiet:
         log.addHandler(notes := logging.StreamHandler())

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
@@ -16,13 +15,11 @@ from infimum import Error, Grammar, ParseOptions, Summary, _native
 from infimum._grammar import StrPath
 from infimum._options import joined
 from infimum._summary import read_summary
-from infimum.dask._cluster import Scheduler, check_is_not_starting, connect
+from infimum.dask._cluster import Scheduler, check_is_not_starting, connect, log
 from infimum.dask._worker import Parsing, parse_shard
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
-
-log = logging.getLogger("infimum.dask")
 
 # The ids of the first and the last item of a shard, and the items.
 Batch: TypeAlias = tuple[int, int, bytes]

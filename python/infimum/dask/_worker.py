@@ -35,6 +35,11 @@ class Parsing(WorkerPlugin):
             self._ready = f"the worker {worker.address} cannot parse: {cause}"
         self._grammar = b""
 
+    def teardown(self, worker: Worker) -> None:
+        """Stops the shards of a run that has ended early."""
+        if not isinstance(self._ready, str):
+            self._ready[1].cancel()
+
     def parse(self, batch: bytes) -> bytes:
         if isinstance(self._ready, str):
             raise Error(self._ready)

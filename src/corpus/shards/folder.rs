@@ -87,7 +87,7 @@ impl Folder {
         Ok(Self { path: path.to_owned(), extension, _lock: lock::take(path, path)? })
     }
 
-    /// That of an earlier run.
+    /// That of an earlier run, unless it wrote no shard.
     pub fn manifest(&self) -> Result<Option<Manifest>, Error> {
         let path = self.path.join(MANIFEST_FILE);
         let text = match fs::read(&path) {
@@ -95,7 +95,9 @@ impl Folder {
             text => text.map_err(Error::io(&path))?,
         };
         let manifest = versioned::read(&MANIFEST, &String::from_utf8_lossy(&text));
-        manifest.map(Some).map_err(|problem| self.refusal(&format!("{MANIFEST_FILE}: {problem}")))
+        let manifest = manifest.map_err(|problem| self.refusal(&format!("{MANIFEST_FILE}: {problem}")))?;
+        let is_numbered = |name: &String| name.starts_with(|first: char| first.is_ascii_digit());
+        Ok(names(&self.path)?.iter().any(is_numbered).then_some(manifest))
     }
 
     pub fn check_job(&self, old: &Manifest, new: &Manifest, new_limits: bool) -> Result<(), Error> {
