@@ -1,4 +1,13 @@
 //! Answers as text for people, and as JSON lines.
+//!
+//! ```
+//! use infimum::{Engine, Grammar, Options, format};
+//!
+//! let answer = Grammar::open("starter", Engine::Jit)?.parser().parse("I sleep", &Options::default());
+//! assert!(format::json(1, "I sleep", &answer).starts_with(r#"{"id":1,"input":"I sleep","status":"ok""#));
+//! assert!(format::tree(&answer.results[0].derivation).starts_with("subj-head\n├─ i  \"I\"\n"));
+//! # Ok::<(), infimum::Error>(())
+//! ```
 
 mod picture;
 

@@ -54,6 +54,22 @@ enum Origin {
 }
 
 /// A compiled grammar. It is immutable, and any number of threads can parse with it.
+///
+/// ```
+/// use infimum::{Engine, Grammar, Options};
+///
+/// let folder = tempfile::tempdir()?;
+/// let image = folder.path().join("starter.image");
+/// Grammar::open("starter", Engine::Jit)?.save(&image)?;
+///
+/// let grammar = Grammar::open(&image, Engine::Jit)?;
+/// let readings = |text| grammar.parser().parse(text, &Options::default()).readings;
+/// std::thread::scope(|scope| {
+///     scope.spawn(|| assert_eq!(readings("They see me."), 1));
+///     scope.spawn(|| assert_eq!(readings("Them see I."), 0));
+/// });
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Grammar {
     compiled: infimum_parser::Grammar,
     code: Option<MachineCode>,

@@ -18,6 +18,16 @@ const MAX_UNPACKED_BYTES: usize = 1 << 32;
 type Archive<'a> = (String, Vec<(String, usize, &'a [u8])>);
 
 /// A grammar that has yet to be compiled.
+///
+/// ```
+/// let files = [
+///     ("config.tdl", "grammar-top := types.tdl."),
+///     ("types.tdl", ":begin :type. noun := top. name := nuon. :end :type."),
+/// ];
+/// let files = files.map(|(name, text)| (name.into(), text.into()));
+/// let report = infimum::Source::from_files("config.tdl", files).check();
+/// assert!(report.errors() > 0 && report.text(false).contains("did you mean `noun`?"));
+/// ```
 pub struct Source {
     pub(crate) config: PathBuf,
     pub(crate) files: Sources,

@@ -1,5 +1,21 @@
 //! Regression tests for grammars: parse a suite, and compare the [`Run`] with its judgements and with a stored
 //! run. Unlike a corpus, a run is held in memory.
+//!
+//! ```
+//! use infimum::corpus::{Input, Job};
+//! use infimum::regression::Run;
+//! use infimum::{Engine, Grammar};
+//!
+//! let mut grammar = Grammar::open("starter", Engine::Jit)?;
+//! let suite = || Input::from_reader("suite", "Kim sleeps.\n*Kim sleep.\n".as_bytes(), None);
+//! let before = Run::parse(&grammar, suite(), &Job::default(), || {})?;
+//! assert!(before.compare(None).passes());
+//!
+//! grammar.disable_entries(|name| name == "kim");
+//! let after = Run::parse(&grammar, suite(), &Job::default(), || {})?;
+//! assert!(after.compare(Some(&before)).to_string().contains("BROKEN 1: Kim sleeps."));
+//! # Ok::<(), infimum::Error>(())
+//! ```
 
 mod compare;
 mod difference;

@@ -253,6 +253,20 @@ def test_ctrl_c_ends_a_run_in_the_middle_of_a_shard(image: Path, tmp_path: Path)
     assert list(shards(tmp_path / "shards")) == ["00000000.jsonl"]
 
 
+def test_a_lost_cluster_is_an_error(client: Client, english: Grammar, corpus: Path, tmp_path: Path) -> None:
+    own = Client(client.scheduler_info()["address"], set_as_default=False)
+    with pytest.raises(Error, match="the cluster is lost"):
+        parse_corpus(
+            english,
+            corpus,
+            tmp_path / "s",
+            scheduler=own,
+            shard_size=5,
+            progress=lambda n, _: n and own.close(),
+        )
+    assert len(shards(tmp_path / "s")) == 1
+
+
 def test_an_empty_corpus_needs_no_cluster(english: Grammar, tmp_path: Path) -> None:
     assert parse_corpus(english, [], tmp_path / "shards", output=tmp_path / "out.gz").items == 0
     assert subprocess.check_output(["gzip", "-dc", tmp_path / "out.gz"]) == b""

@@ -127,21 +127,34 @@ def _submit(
     try:
         for most in capacity:
             while len(under_way) < most and (batch := next(batches, None)):
-                under_way[future := client.submit(parse_shard, run, batch[2], pure=False)] = batch
+                with _reaching(client):
+                    under_way[future := client.submit(parse_shard, run, batch[2], pure=False)] = batch
                 completed.add(future)
             if not under_way:
                 break
             batch = under_way.pop(future := next(completed))
             try:
-                yield future.result()
+                with _reaching(client):
+                    yield future.result()
             except KilledWorker:
                 given_up.append(batch)
-            except CancelledError as cause:
-                raise Error(f"the cluster has given up the run ({cause}); run again to go on") from None
     finally:
         for future in under_way:
             future.release()
     return given_up
+
+
+@contextmanager
+def _reaching(client: Client) -> Iterator[None]:
+    """Puts into one error the many ways in which Dask says that the scheduler is gone or has dropped a task."""
+    try:
+        yield
+    except Exception as cause:
+        if isinstance(cause, CancelledError | OSError) or client.status != "running":
+            raise Error(
+                f"the cluster is lost ({cause}); the same run goes on from the finished shards"
+            ) from cause
+        raise
 
 
 def _capacity(client: Client) -> Iterator[int]:
