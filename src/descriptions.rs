@@ -82,10 +82,22 @@ impl<'g> Descriptions<'g> {
 
     /// As [`Descriptions::origin`], for the entry or the rule with this name.
     pub fn origin_in_instance(&self, name: &str, path: &str) -> Result<Option<(Place, String)>, Error> {
+        Ok(self.origins_in_instances(&[(name, path)])?.pop().flatten())
+    }
+
+    /// The same for several names and paths.
+    pub fn origins_in_instances(
+        &self,
+        questions: &[(&str, &str)],
+    ) -> Result<Vec<Option<(Place, String)>>, Error> {
+        if questions.is_empty() {
+            return Ok(Vec::new());
+        }
         let (config, sources) = self.grammar.source_files()?;
         let mut files = Sources::from_memory(sources);
-        let label = descriptions::origin(&config, Subject::Name(name), path, &mut files);
-        Ok(label.map(|label| (lines(&files, label.span), label.text)))
+        let questions: Vec<_> = questions.iter().map(|&(name, path)| (Subject::Name(name), path)).collect();
+        let labels = descriptions::origins(&config, &questions, &mut files).into_iter();
+        Ok(labels.map(|label| label.map(|label| (lines(&files, label.span), label.text))).collect())
     }
 
     /// The lines that define a type or an instance, without its addenda.

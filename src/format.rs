@@ -1,4 +1,4 @@
-//! Answers as text for people, and as JSON lines.
+//! Answers as text for people, as JSON lines, and as [`html`].
 //!
 //! ```
 //! use infimum::{Engine, Grammar, Options, format};
@@ -9,18 +9,23 @@
 //! # Ok::<(), infimum::Error>(())
 //! ```
 
+mod graph;
+pub mod html;
 mod picture;
 
 use std::fmt::Write;
 
+pub use graph::mrs_svg;
 use infimum_mrs::dmrs::Dmrs;
 use infimum_mrs::{json, simple};
 pub use infimum_text::write_yy as yy;
 pub use picture::{OutlineNode, escape_markup, outline_svg, tree_svg};
 use serde::Serialize;
 
+use crate::explain::headline;
 use crate::frames::{self, Analysis};
-use crate::{Answer, Derivation, Status};
+use crate::robust::{Phrase, Violation};
+use crate::{Answer, Derivation, Reading, Status};
 
 /// What to show of each reading beyond its derivation and its SimpleMRS.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -30,6 +35,8 @@ pub struct Extras {
     pub mrs_json: bool,
     /// The DMRS.
     pub dmrs: bool,
+    /// In JSON, the cost and the violations even of a reading that has none.
+    pub costs: bool,
 }
 
 #[derive(Serialize)]
@@ -53,6 +60,10 @@ struct JsonResult<'a, M, D> {
     mrs: String,
     score: f64,
     root: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cost: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    violations: Option<Vec<serde_json::Value>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     mrs_json: Option<M>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -80,11 +91,14 @@ pub fn json_with_frames(
     analyses: &[Analysis],
 ) -> String {
     let mut analyses = analyses.iter();
+    let shows_costs = extras.costs || answer.is_relaxed;
     let results = answer.results.iter().map(|reading| JsonResult {
         derivation: reading.derivation.udf(),
         mrs: simple::line(&reading.mrs),
         score: (reading.derivation.score * 1e6).round() / 1e6,
         root: &reading.root,
+        cost: shows_costs.then_some(reading.cost),
+        violations: shows_costs.then(|| reading.violations.iter().map(violation_json).collect()),
         mrs_json: extras.mrs_json.then(|| json::mrs(&reading.mrs)),
         dmrs: extras.dmrs.then(|| json::dmrs(&Dmrs::from(&reading.mrs))),
         analysis: analyses.next(),
@@ -108,6 +122,50 @@ pub fn json_with_frames(
     serde_json::to_string(&line).expect("the line has only strings for keys") + "\n"
 }
 
+pub(crate) fn violation_json(violation: &Violation) -> serde_json::Value {
+    let Violation { kind, rule, path, types, origins, phrase, cost, .. } = violation;
+    let words = |Phrase { span, characters, text, .. }: &Phrase| serde_json::json!({"span": span, "characters": characters, "text": text});
+    let origins = origins.iter().map(|origin| {
+        let origin = origin.as_ref()?;
+        Some(serde_json::json!({"name": origin.name, "path": origin.path, "words": origin.phrase.as_ref().map(words)}))
+    });
+    serde_json::json!({
+        "rule": rule, "path": path, "types": types, "span": phrase.span, "kind": kind, "cost": cost,
+        "words": violation.culprits().into_iter().map(words).collect::<Vec<_>>(),
+        "origins": origins.collect::<Vec<_>>(),
+    })
+}
+
+/// How parsing went, in one line.
+fn verdict(answer: &Answer) -> String {
+    let relaxed = if answer.is_relaxed { "no strict reading; " } else { "" };
+    match (&answer.status, answer.readings) {
+        (Status::Parsed, 1) => format!("{relaxed}1 reading"),
+        (Status::Parsed, readings) => format!("{relaxed}{readings} readings"),
+        (status, _) => {
+            let message = status.message().map_or(String::new(), |text| format!(": {text}"));
+            status.name().replace('-', " ") + &message
+        }
+    }
+}
+
+fn reading_title(number: usize, reading: &Reading) -> String {
+    let score = Some(reading.derivation.score).filter(|&score| score != 0.0);
+    let score = score.map_or(String::new(), |score| format!(", score {score:.3}"));
+    let cost = if reading.cost > 0.0 { format!(", cost {}", reading.cost) } else { String::new() };
+    format!("Reading {number} ({}{cost}{score})", reading.root)
+}
+
+/// The tokens under a node, with blanks between them.
+pub(crate) fn words(derivation: &Derivation) -> String {
+    let (mut words, mut pending) = (Vec::new(), vec![derivation]);
+    while let Some(node) = pending.pop() {
+        words.extend(node.form());
+        pending.extend(node.daughters().iter().rev());
+    }
+    words.join(" ")
+}
+
 /// The input, then each reading as a tree and an indented MRS.
 pub fn text(input: &str, answer: &Answer) -> String {
     text_with(input, answer, Extras::default())
@@ -120,22 +178,13 @@ pub fn text_with(input: &str, answer: &Answer, extras: Extras) -> String {
 
 /// As [`text_with`], with the case frames of each reading.
 pub fn text_with_frames(input: &str, answer: &Answer, extras: Extras, analyses: &[Analysis]) -> String {
-    let mut out = format!("{input}\n");
-    let _ = match (&answer.status, answer.readings) {
-        (Status::Parsed, 1) => writeln!(out, "1 reading"),
-        (Status::Parsed, readings) => writeln!(out, "{readings} readings"),
-        (status, _) => writeln!(
-            out,
-            "{}{}",
-            status.name().replace('-', " "),
-            status.message().map_or(String::new(), |text| format!(": {text}"))
-        ),
-    };
+    let mut out = format!("{input}\n{}\n", verdict(answer));
     for (number, reading) in (1..).zip(&answer.results) {
-        let score = Some(reading.derivation.score)
-            .filter(|&score| score != 0.0)
-            .map_or(String::new(), |score| format!(", score {score:.3}"));
-        let _ = writeln!(out, "\nReading {number} ({}{score})", reading.root);
+        let _ = writeln!(out, "\n{}", reading_title(number, reading));
+        for violation @ Violation { rule, path, types, .. } in &reading.violations {
+            let detail = format!(" ({rule}, {path}: {})", types.join(" and "));
+            let _ = writeln!(out, "! {}{}", headline(violation), if rule.is_empty() { "" } else { &detail });
+        }
         out.push_str(&tree(&reading.derivation));
         let _ = writeln!(out, "\n{}", simple::indented(&reading.mrs));
         if extras.dmrs {

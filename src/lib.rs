@@ -55,6 +55,7 @@ pub mod cli;
 pub mod corpus;
 mod descriptions;
 mod error;
+pub mod explain;
 pub mod format;
 pub mod frames;
 mod grammar;
@@ -62,8 +63,10 @@ pub mod lexicon;
 pub mod logic;
 pub mod regression;
 mod replace;
+pub mod robust;
 mod source;
 mod tsdb;
+pub mod unification;
 mod versioned;
 
 pub use descriptions::{Descriptions, Place};
@@ -73,7 +76,7 @@ pub use infimum_machine::image::ImageError;
 pub use infimum_mrs as mrs;
 pub use infimum_parser::profile;
 pub use infimum_parser::{
-    Answer, Derivation, Lattices, Leaf, Limit, Options, Parser, Reading, Statistics, Status, Token, Typed,
-    Yield,
+    Answer, Derivation, Lattices, Leaf, Limit, Matrix, Options, Parser, Reading, Row, Statistics, Status,
+    Token, Typed, Yield,
 };
 pub use source::{Report, Source};

@@ -5,6 +5,7 @@ mod common;
 mod compile;
 mod completions;
 mod disasm;
+mod explain;
 mod frames;
 mod lookup;
 mod new;
@@ -12,6 +13,7 @@ mod parse;
 mod parsing;
 mod profile;
 mod progress;
+mod relaxing;
 mod repl;
 mod run;
 mod test;
@@ -48,6 +50,8 @@ enum Command {
     Test(test::Test),
     /// Parse sentences, one a line
     Parse(parse::Parse),
+    /// Say why a sentence has no reading: the words at fault, the rule, and the lines of the grammar
+    Explain(explain::Explain),
     /// Find the lexical entries that fit a TDL pattern
     Lookup(lookup::Lookup),
     /// Build a memory of case frames, assign roles with it, or search a corpus by them
@@ -90,6 +94,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         Command::Check(command) => command.run(),
         Command::Test(command) => command.run(),
         Command::Parse(command) => command.run(),
+        Command::Explain(command) => command.run(),
         Command::Lookup(command) => command.run(),
         Command::Frames(command) => command.run(),
         Command::Run(command) => command.run(),
@@ -113,6 +118,15 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
 
 fn has_colour(stream: &impl IsTerminal) -> bool {
     stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+}
+
+/// Does work on a thread whose stack is enough for any input.
+fn on_large_stack(
+    work: impl FnOnce() -> Result<ExitCode, Error> + Send + 'static,
+) -> Result<ExitCode, Error> {
+    let thread = std::thread::Builder::new().stack_size(infimum::Parser::STACK_BYTES).spawn(work);
+    let thread = thread.map_err(|cause| Error::Other(format!("cannot start a thread: {cause}")))?;
+    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
 /// Writes a line to standard error. If that fails, there is nowhere to say so.

@@ -11,6 +11,7 @@ use infimum::corpus::{Event, Format};
 
 use super::frames::Framing;
 use super::parsing::Parsing;
+use super::relaxing::Relaxing;
 
 #[derive(Args)]
 pub struct Parse {
@@ -24,6 +25,11 @@ pub struct Parse {
     count: bool,
     #[command(flatten)]
     parsing: Parsing,
+    /// Give an input without a reading the cheapest ones that overlook its faults, or else fragments
+    #[arg(long, help_heading = "Robustness")]
+    robust: bool,
+    #[command(flatten)]
+    relaxing: Relaxing,
     /// The form of the output
     #[arg(long, value_enum, default_value = "text", help_heading = "Output")]
     format: FormatName,
@@ -54,24 +60,33 @@ enum FormatName {
     Json,
     /// An [incr tsdb()] profile
     Tsdb,
+    /// One page with trees, MRS graphs, feature structures and charts
+    Html,
 }
 
 impl Parse {
     pub fn run(self) -> Result<ExitCode, Error> {
         let format = match self.format {
-            FormatName::Text | FormatName::Tsdb if self.mrs_json => {
+            FormatName::Text | FormatName::Tsdb | FormatName::Html if self.mrs_json => {
                 conflict("--mrs-json needs --format json")
             }
-            FormatName::Tsdb if self.dmrs => conflict("--dmrs needs --format text or json"),
-            FormatName::Tsdb if self.framing.frames => conflict("--frames needs --format text or json"),
+            FormatName::Tsdb | FormatName::Html if self.dmrs => {
+                conflict("--dmrs needs --format text or json")
+            }
+            FormatName::Tsdb if self.framing.frames => conflict("--frames needs --format text, json or html"),
             FormatName::Text => Format::Text,
             FormatName::Json => Format::Json,
             FormatName::Tsdb => Format::Tsdb,
+            FormatName::Html => Format::Html,
         };
+        if self.relaxing.is_given() && !self.robust {
+            conflict("--costs, --max-cost and --max-effort need --robust");
+        }
         let input = self.parsing.input(&self.file)?;
         let grammar = super::open(&self.grammar, self.parsing.engine.into())?;
         let mut job = self.parsing.job(&grammar)?;
         (job.format, job.options.count) = (format, self.count);
+        job.options.robust = self.robust.then(|| self.relaxing.robust(&grammar)).transpose()?;
         (job.extras.mrs_json, job.extras.dmrs) = (self.mrs_json, self.dmrs);
         job.frames = self.framing.framer()?;
         job.output = self.output.filter(|output| output.as_os_str() != "-");

@@ -65,9 +65,7 @@ impl Parsing {
         (options.yy, options.yy_rules) = (self.yy, self.yy_rules);
         (options.timeout, options.max_words) = (self.timeout, self.max_words);
         options.max_memory = self.max_memory.saturating_mul(1 << 20);
-        options.roots = (!self.roots.is_empty())
-            .then(|| grammar.roots(self.roots.iter().map(String::as_str)))
-            .transpose()?;
+        options.roots = roots(grammar, &self.roots)?;
         Ok(job)
     }
 }
@@ -82,4 +80,9 @@ pub fn input(path: &Path, encoding: Option<Encoding>) -> Result<Input, Error> {
 
 pub fn all_processors() -> NonZero<usize> {
     std::thread::available_parallelism().unwrap_or(NonZero::<usize>::MIN)
+}
+
+/// The value of `--roots` as an option of the parser.
+pub fn roots(grammar: &Grammar, names: &[String]) -> Result<Option<Vec<usize>>, Error> {
+    (!names.is_empty()).then(|| grammar.roots(names.iter().map(String::as_str))).transpose()
 }

@@ -13,12 +13,15 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 use super::sink::{Sink, has_gzip_name};
 use super::staging::{Checkpoint, Staging};
 use super::{Input, Item, Summary};
-use crate::format::{self, Extras};
+use crate::format::{self, Extras, html};
 use crate::frames::Framer;
+use crate::robust::{Cost, Robust};
 use crate::tsdb::ProfileWriter;
-use crate::{Answer, Error, Grammar, Options, Parser};
+use crate::{Answer, Error, Grammar, Options, Parser, Status};
 
 const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(1);
+/// Settings that the checkpoints of earlier releases lack, and that were off in their runs.
+const LATER_FLAGS: &[&str] = &["--robust", "--frames, --memory or --rerank"];
 
 /// The form of an output.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,6 +34,8 @@ pub enum Format {
     Json,
     /// An [incr tsdb()] profile, which is a folder.
     Tsdb,
+    /// One page with trees, graphs, feature structures and charts.
+    Html,
 }
 
 /// What a [`Job`] tells its caller on the way.
@@ -101,6 +106,9 @@ impl Job {
         let profile = (self.format == Format::Tsdb).then(|| ProfileWriter::new(input.profile(), self.gzip));
         let mut output = self.open(grammar, &mut input, profile.as_ref(), &mut observe)?;
         let job = self.for_format();
+        if self.format == Format::Html && output.state.lengths.is_empty() {
+            output.sinks.iter_mut().try_for_each(|sink| sink.write(&html::head()))?;
+        }
         let written = super::run(
             grammar,
             self.threads.get(),
@@ -164,7 +172,22 @@ impl Job {
         };
         let text = match self.format {
             Format::Text => format::text_with_frames(&item.text, &answer, self.extras, &analyses),
-            Format::Json => format::json_with_frames(item.id, &item.text, &answer, self.extras, &analyses),
+            Format::Json => {
+                let costs = self.extras.costs || self.options.robust.is_some();
+                format::json_with_frames(
+                    item.id,
+                    &item.text,
+                    &answer,
+                    Extras { costs, ..self.extras },
+                    &analyses,
+                )
+            }
+            Format::Html => {
+                let has_chart = answer.statistics.chart_bytes.is_some()
+                    || matches!(answer.status, Status::LexicalGap { .. });
+                let chart = has_chart.then(|| html::chart(parser, &item.text, &self.options));
+                html::section(item.id, &item.text, &answer, &analyses, &chart.unwrap_or_default())
+            }
             Format::Tsdb => String::new(),
         };
         (answer, text)
@@ -175,6 +198,11 @@ impl Job {
         let mut job = self.clone();
         (job.options.labels, job.options.lattices) =
             (self.format != Format::Json, self.format == Format::Tsdb);
+        if self.format == Format::Html {
+            job.options.signs = true;
+            job.options.results =
+                if self.options.results == usize::MAX { html::RESULTS } else { self.options.results };
+        }
         job.options.interrupt = job.options.interrupt.or_else(|| self.cancel.clone());
         job
     }
@@ -237,7 +265,7 @@ impl Job {
 
     /// All that decides the answers, apart from the limits.
     pub(super) fn settings(&self, grammar: &Grammar, gzip: bool) -> Result<BTreeMap<String, String>, Error> {
-        let Options { results, count, yy, yy_rules, roots, .. } = &self.options;
+        let Options { results, count, yy, yy_rules, roots, robust, .. } = &self.options;
         let settings = [
             ("the grammar", format!("{:016x}", grammar.digest()?)),
             ("--format", format!("{:?}", self.format).to_lowercase()),
@@ -250,6 +278,7 @@ impl Job {
             ("--mrs-json", self.extras.mrs_json.to_string()),
             ("--dmrs", self.extras.dmrs.to_string()),
             ("--frames, --memory or --rerank", self.frames.as_ref().map(Framer::setting).unwrap_or_default()),
+            ("--robust", robust.as_ref().map(robust_setting).unwrap_or_default()),
             ("--gzip", gzip.to_string()),
         ];
         Ok(settings.into_iter().map(|(name, value)| (name.to_owned(), value)).collect())
@@ -300,12 +329,33 @@ fn resume(
     }
 }
 
+/// The highest cost, and a hash of all costs.
+fn robust_setting(robust: &Robust) -> String {
+    let number = |cost: Option<Cost>| cost.map_or(0.0, Cost::number);
+    let prices = robust
+        .costs
+        .prices
+        .iter()
+        .map(|price| format!("{} {} {}\n", price.path.join("."), number(price.cost), price.kind));
+    let paradigms = robust.costs.paradigms.iter().map(|forms| forms.join(" ") + "\n");
+    let costs = prices.chain(paradigms).collect::<String>() + &number(robust.costs.inflection).to_string();
+    format!("{} {:016x}", robust.max_cost.number(), xxh3_64_with_seed(costs.as_bytes(), 0))
+}
+
 /// The name of a stored setting that has another value now.
 pub(super) fn changed_setting<'a>(
     old: &'a BTreeMap<String, String>,
-    new: &BTreeMap<String, String>,
+    new: &'a BTreeMap<String, String>,
 ) -> Option<&'a str> {
-    old.iter().find(|&(name, value)| new.get(name) != Some(value)).map(|(name, _)| name.as_str())
+    let added = || {
+        new.iter().find(|&(name, value)| {
+            LATER_FLAGS.contains(&name.as_str()) && !old.contains_key(name) && !value.is_empty()
+        })
+    };
+    old.iter()
+        .find(|&(name, value)| new.get(name) != Some(value))
+        .or_else(added)
+        .map(|(name, _)| name.as_str())
 }
 
 pub(super) fn check_replaceable(destination: &Path, input: &Input) -> Result<(), Error> {

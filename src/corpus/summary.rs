@@ -24,6 +24,9 @@ pub struct Summary {
     pub blank: u64,
     /// The items with status `ok`.
     pub parsed: u64,
+    /// Those of them that only robust parsing has found readings for.
+    #[serde(default)]
+    pub relaxed: u64,
     /// The items with status `no-parse`.
     pub no_parse: u64,
     /// The items with status `lexical-gap`.
@@ -50,6 +53,7 @@ impl Summary {
             _ if item.is_blank() => self.blank += 1,
             Status::Parsed => {
                 self.parsed += 1;
+                self.relaxed += u64::from(answer.is_relaxed);
                 self.readings += answer.readings as u64;
                 self.most_readings = self.most_readings.max(answer.readings as u64);
                 self.readings_cut |= !options.count && answer.readings >= options.results;
@@ -73,6 +77,7 @@ impl Summary {
         self.items += later.items;
         self.blank += later.blank;
         self.parsed += later.parsed;
+        self.relaxed += later.relaxed;
         self.no_parse += later.no_parse;
         self.lexical_gaps += later.lexical_gaps;
         self.errors += later.errors;
@@ -109,6 +114,9 @@ impl fmt::Display for Summary {
         let sentences = self.items - self.blank;
         let share = 100.0 * self.parsed as f64 / sentences.max(1) as f64;
         write!(f, "coverage: {} of {sentences} parsed ({share:.1}%)", self.parsed)?;
+        if self.relaxed > 0 {
+            write!(f, ", {} of them at a cost", self.relaxed)?;
+        }
         let others = [("no parse", self.no_parse), ("lexical gap", self.lexical_gaps)].into_iter();
         let others = others.chain(self.limits.iter().map(|(name, &count)| (name.as_str(), count)));
         for (name, count) in others.chain([("error", self.errors), ("blank", self.blank)]) {

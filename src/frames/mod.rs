@@ -119,12 +119,14 @@ impl Framer {
         (answer, analyses)
     }
 
-    /// The places of some readings of `input` with their analyses, by the sum of fit and score, best first.
+    /// The places of some readings of `input` with their analyses, best first: by cost, and then by the sum of
+    /// fit and score.
     pub fn rank(&self, readings: &[Reading], input: &str) -> Vec<(usize, Analysis)> {
         let mut ranked: Vec<_> =
             readings.iter().map(|it| self.memory.analyse(&it.mrs, input)).enumerate().collect();
         let merit = |(at, analysis): &(usize, Analysis)| analysis.fit + readings[*at].derivation.score;
-        ranked.sort_by(|a, b| merit(b).total_cmp(&merit(a)));
+        let cost = |(at, _): &(usize, Analysis)| readings[*at].cost;
+        ranked.sort_by(|a, b| cost(a).total_cmp(&cost(b)).then(merit(b).total_cmp(&merit(a))));
         ranked
     }
 

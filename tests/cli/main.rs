@@ -1,11 +1,14 @@
 //! The two commands, run as users run them.
 
 mod ace;
+mod explain;
 mod files;
 mod frames;
+mod html;
 mod limits;
 mod output;
 mod profiles;
 mod regressions;
+mod robust;
 mod starting;
 mod support;

@@ -48,6 +48,11 @@ fn case_frames() {
 }
 
 #[test]
+fn faults_and_other_ways_to_unify() {
+    replay("faults.txt", "english");
+}
+
+#[test]
 fn mistakes() {
     replay("mistakes.txt", "coincidences/config.tdl");
 }

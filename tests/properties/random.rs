@@ -38,6 +38,13 @@ pub fn hierarchy(random: &mut Rng, count: usize) -> Vec<Vec<usize>> {
     (0..count).map(parents).collect()
 }
 
+/// A hierarchy in which many types have no common subtype.
+pub fn sparse_hierarchy(random: &mut Rng) -> Vec<Vec<usize>> {
+    let mut parents = hierarchy(random, ATOMS);
+    parents.iter_mut().take(ATOMS - 2).for_each(|parents| parents.truncate(1));
+    parents
+}
+
 /// The base types, and these under `atom` as `t0`, `t1` and so on.
 pub fn types(parents: &[Vec<usize>]) -> String {
     let mut text = format!(":begin :type.\n{BASE}");
@@ -90,7 +97,13 @@ pub fn compile(tdl: &str, engine: Engine) -> Option<Grammar> {
 
 /// A grammar with rules of one to three daughters. Unary rules do not feed each other.
 pub fn grammar(random: &mut Rng) -> String {
-    let mut text = types(&hierarchy(random, ATOMS)) + ":begin :instance :status lex-entry.\n";
+    let parents = hierarchy(random, ATOMS);
+    grammar_over(random, &parents)
+}
+
+/// The same with a given hierarchy.
+pub fn grammar_over(random: &mut Rng, parents: &[Vec<usize>]) -> String {
+    let mut text = types(parents) + ":begin :instance :status lex-entry.\n";
     for (number, word) in WORDS.iter().cycle().take(7).enumerate() {
         writeln!(text, "entry{number} := word & [ STEM < \"{word}\" > ] & {}.", sign(random)).unwrap();
     }

@@ -65,17 +65,32 @@ pub enum Subject<'a> {
 
 /// Reports what is wrong with the definition in a file, as it would be reported in the grammar.
 pub fn explain(config: &Path, file: FileId, sources: &mut Sources, out: &mut Diagnostics) {
-    among_types(config, Subject::File(file), sources, out, |types, definition, out| {
-        types.expand(definition, Mode::Instance, out).map(|_| ())
+    among_types(config, &[Subject::File(file)], sources, out, |types, definitions, out| {
+        definitions.iter().flatten().for_each(|definition| _ = types.expand(definition, Mode::Instance, out));
     });
 }
 
 /// The term that gives a path its value in an instance: one of its own, or one of a type.
 pub fn origin(config: &Path, subject: Subject<'_>, path: &str, sources: &mut Sources) -> Option<Label> {
-    among_types(config, subject, sources, &mut Diagnostics::default(), |types, definition, _| {
-        let path = path_names(path).map(|name| types.feature(name)).collect::<Option<Vec<_>>>()?;
-        types.trace(definition, &path)
-    })
+    origins(config, &[(subject, path)], sources).pop()?
+}
+
+/// As [`origin`] for several instances and paths, which takes little longer than for one.
+pub fn origins(
+    config: &Path,
+    questions: &[(Subject<'_>, &str)],
+    sources: &mut Sources,
+) -> Vec<Option<Label>> {
+    let subjects: Vec<_> = questions.iter().map(|&(subject, _)| subject).collect();
+    let labels =
+        among_types(config, &subjects, sources, &mut Diagnostics::default(), |types, definitions, _| {
+            let answer = |(definition, (_, path)): (&Option<Definition>, &(_, &str))| {
+                let path = path_names(path).map(|name| types.feature(name)).collect::<Option<Vec<_>>>()?;
+                types.trace(definition.as_ref()?, &path)
+            };
+            definitions.iter().zip(questions).map(answer).collect()
+        });
+    labels.unwrap_or_else(|| vec![None; questions.len()])
 }
 
 /// The last definition of a name among the types and instances of a grammar.
@@ -90,20 +105,22 @@ fn last_named(tdl: &Tdl, name: &str) -> Option<Definition> {
 
 fn among_types<R>(
     config: &Path,
-    subject: Subject<'_>,
+    subjects: &[Subject<'_>],
     sources: &mut Sources,
     out: &mut Diagnostics,
-    work: impl FnOnce(&mut Types<'_>, &Definition, &mut Diagnostics) -> Option<R>,
+    work: impl FnOnce(&mut Types<'_>, &[Option<Definition>], &mut Diagnostics) -> R,
 ) -> Option<R> {
     let about_grammar = &mut Diagnostics::default();
     let (config, mut tdl) = infimum_syntax::read_grammar(config, sources, about_grammar)?;
-    let definition = match subject {
-        Subject::File(file) => only_definition(&mut tdl, file, sources, out)?,
-        Subject::Name(name) => last_named(&tdl, name)?,
-    };
+    let definitions = subjects.iter().map(|&subject| match subject {
+        Subject::File(file) => only_definition(&mut tdl, file, sources, out),
+        Subject::Name(name) => last_named(&tdl, name),
+    });
+    let definitions: Vec<_> = definitions.collect();
+    definitions.iter().flatten().next()?;
     let mut input = Input { sources, out: about_grammar, config: &config };
     let mut types = Types::build(&mut input, &tdl, &[])?;
-    work(&mut types, &definition, out)
+    Some(work(&mut types, &definitions, out))
 }
 
 /// A grammar gets away with what only earns a warning, but here it would change the question.

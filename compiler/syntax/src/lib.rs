@@ -4,6 +4,7 @@
 //! carries a [`Span`]. Readers do not stop at a mistake: they add it to the [`Diagnostics`] and go on, so that one run
 //! reports them all. Nothing here knows what a type or a feature means.
 
+pub mod costs;
 pub mod irregulars;
 pub mod maxent;
 pub mod repp;

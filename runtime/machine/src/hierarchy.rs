@@ -134,6 +134,11 @@ impl Hierarchy {
         self.feature_names.text(feature.index())
     }
 
+    /// The names of some features, with dots between them.
+    pub fn path_text(&self, path: &[FeatureId]) -> String {
+        path.iter().map(|&feature| self.feature_name(feature)).collect::<Vec<_>>().join(".")
+    }
+
     /// Whether `specific` is `general` or lies below it.
     #[inline]
     pub fn subsumes(&self, general: TypeId, specific: TypeId) -> bool {
@@ -166,6 +171,12 @@ impl Hierarchy {
         let shared = overlap.iter().zip(self.band(late)).map(|(a, b)| a & b);
         let (word, bits) = shared.enumerate().find(|(_, bits)| *bits != 0)?;
         Some(TypeId::new((first_word + word) * 64 + bits.trailing_zeros() as usize))
+    }
+
+    /// The least upper bound, which closure under GLBs makes unique.
+    pub fn common_supertype(&self, left: TypeId, right: TypeId) -> TypeId {
+        let mut earlier = (0..self.type_count().min(left.min(right).index() + 1)).rev().map(TypeId::new);
+        earlier.find(|&ty| self.subsumes(ty, left) && self.subsumes(ty, right)).unwrap_or(TypeId::TOP)
     }
 
     /// The type itself and all types below it, without strings.

@@ -13,6 +13,7 @@ mod growth;
 mod heap;
 mod hierarchy;
 pub mod image;
+mod multiple;
 mod names;
 mod structure;
 mod subsumption;
@@ -20,8 +21,9 @@ mod table;
 
 pub use cell::{Cell, FeatureId, TypeId};
 pub use description::Step;
-pub use heap::{Address, Failed, Failure, Heap, Restrictor, Unifier};
+pub use heap::{Address, Clash, Failed, Failure, Heap, Register, Restrictor, Unifier};
 pub use hierarchy::{Band, Feature, Hierarchy};
+pub use multiple::{ArrayStep, Multiple, Refusal, Stage};
 pub use names::Names;
 pub use structure::{Constraints, Node, Pool, Signature, Structure, StructureId};
 pub use subsumption::Subsumption;

@@ -29,6 +29,41 @@ pub struct Mrs {
     pub variables: Vec<Variable>,
 }
 
+impl Mrs {
+    /// Adds the meaning of another fragment, with new variables. If it `leads`, its top and index are kept
+    /// instead of the present ones. The constraint on the top that is given up goes with it.
+    pub fn append(&mut self, mut other: Self, leads: bool) {
+        let (offset, numbers) = (self.variables.len(), self.variables.iter().map(|old| old.number + 1).max());
+        let shift = |variable: &mut VariableId| variable.0 += offset;
+        for predication in &mut other.predications {
+            predication.label.iter_mut().for_each(shift);
+            for (_, value) in &mut predication.arguments {
+                if let Value::Variable(variable) = value {
+                    shift(variable);
+                }
+            }
+        }
+        for constraint in
+            other.handle_constraints.iter_mut().chain(other.individual_constraints.iter_mut().flatten())
+        {
+            [&mut constraint.left, &mut constraint.right].into_iter().for_each(shift);
+        }
+        other.top.iter_mut().chain(&mut other.index).for_each(shift);
+        other.variables.iter_mut().for_each(|variable| variable.number += numbers.unwrap_or(0));
+        if leads {
+            std::mem::swap(&mut self.top, &mut other.top);
+            self.index = other.index;
+        }
+        self.variables.extend(other.variables);
+        self.predications.extend(other.predications);
+        self.handle_constraints.extend(other.handle_constraints);
+        self.handle_constraints.retain(|constraint| Some(constraint.left) != other.top);
+        if let Some(constraints) = other.individual_constraints {
+            self.individual_constraints.get_or_insert_default().extend(constraints);
+        }
+    }
+}
+
 /// A place in [`Mrs::variables`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct VariableId(pub usize);

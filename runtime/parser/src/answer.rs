@@ -2,6 +2,7 @@
 
 use infimum_mrs::Mrs;
 
+use crate::robust::Violation;
 use crate::{Derivation, Lattices};
 
 /// The outcome for one input.
@@ -14,6 +15,8 @@ pub struct Answer {
     pub readings: usize,
     /// The best readings, best first.
     pub results: Vec<Reading>,
+    /// Whether there is no strict reading, and the results are those of robust parsing.
+    pub is_relaxed: bool,
     /// How much work it was.
     pub statistics: Statistics,
     /// The tokens, if [`Options::lattices`](crate::Options::lattices) asked for them.
@@ -23,7 +26,7 @@ pub struct Answer {
 impl From<Status> for Answer {
     fn from(status: Status) -> Self {
         let (results, statistics, lattices) = Default::default();
-        Self { status, readings: 0, results, statistics, lattices }
+        Self { status, readings: 0, results, is_relaxed: false, statistics, lattices }
     }
 }
 
@@ -69,6 +72,8 @@ pub enum Limit {
     Runaway,
     /// [`Options::interrupt`](crate::Options::interrupt).
     Interrupt,
+    /// [`Robust::max_effort`](crate::robust::Robust::max_effort).
+    Effort,
 }
 
 impl Limit {
@@ -80,6 +85,7 @@ impl Limit {
             Self::Words => "max-words",
             Self::Runaway => "runaway",
             Self::Interrupt => "interrupt",
+            Self::Effort => "max-effort",
         }
     }
 }
@@ -130,9 +136,20 @@ pub struct Reading {
     /// Its share of the weight of all readings, if [`Options::probabilities`](crate::Options::probabilities)
     /// asked for it. Unless all were unpacked, trees in the forest that are no readings take a share too.
     pub probability: Option<f64>,
+    /// What its violations cost; 0 unless [`Options::robust`](crate::Options::robust) has found it.
+    pub cost: f64,
+    /// The faults that it overlooks, from the bottom of the tree up.
+    pub violations: Vec<Violation>,
 }
 
 impl Reading {
+    /// The root, and the name of the top node, of a cover of fragments.
+    pub const FRAGMENTS: &str = "fragments";
+
+    pub(crate) fn new(derivation: Derivation, mrs: Mrs, root: &str) -> Self {
+        Self { derivation, mrs, root: root.to_owned(), probability: None, cost: 0.0, violations: Vec::new() }
+    }
+
     /// About how much memory it takes, together with the text that it will be printed as.
     pub(crate) fn bytes(&self) -> usize {
         self.derivation.bytes() + 600 * self.mrs.predications.len() + 400 * self.mrs.variables.len()

@@ -4,6 +4,8 @@ use std::fmt::Write;
 
 use infimum_mrs::simple::push_quoted;
 
+use crate::Matrix;
+
 /// A rule with its daughters, or a lexical entry with its tokens.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -16,6 +18,8 @@ pub struct Derivation {
     pub type_name: String,
     /// The category for people, such as `NP`, if labels were asked for.
     pub label: Option<String>,
+    /// The feature structure, if signs were asked for.
+    pub sign: Option<Matrix>,
     /// The score of this subtree where it stands.
     pub score: f64,
     /// The number of tokens before it in the tree.
@@ -89,10 +93,12 @@ impl Derivation {
     /// About how much memory it takes, together with the text that it will be printed as.
     pub(crate) fn bytes(&self) -> usize {
         let leaf = |leaf: &Leaf| 128 + 4 * (leaf.form.len() + leaf.structure.as_ref().map_or(0, String::len));
-        384 + match &self.below {
-            Yield::Daughters(daughters) => daughters.iter().map(Self::bytes).sum::<usize>(),
-            Yield::Tokens(tokens) => tokens.iter().map(leaf).sum(),
-        }
+        let sign = self.sign.as_ref().map_or(0, |sign| 256 * sign.rows.len());
+        384 + sign
+            + match &self.below {
+                Yield::Daughters(daughters) => daughters.iter().map(Self::bytes).sum::<usize>(),
+                Yield::Tokens(tokens) => tokens.iter().map(leaf).sum(),
+            }
     }
 
     fn write(&self, out: &mut String, typed: Typed) {

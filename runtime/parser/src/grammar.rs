@@ -158,10 +158,30 @@ impl Rule {
         unifier: &mut Unifier<'_>,
         daughters: &[Address],
     ) -> Result<(Address, Address), Failed> {
+        self.apply_by(structures, unifier, daughters, |unifier, [daughter, place]| {
+            unifier.unify(daughter, place)
+        })
+    }
+
+    /// A path in the mother (0) or in a daughter, as a path in the rule's definition.
+    pub fn path_text(slot: usize, path: &str) -> String {
+        slot.checked_sub(1)
+            .map_or(path.to_owned(), |before| format!("ARGS.{}FIRST.{path}", "REST.".repeat(before)))
+    }
+
+    /// As [`Rule::apply`], with another way to unify a daughter with her place.
+    #[inline]
+    pub(crate) fn apply_by(
+        &self,
+        structures: &Pool,
+        unifier: &mut Unifier<'_>,
+        daughters: &[Address],
+        mut unify: impl FnMut(&mut Unifier<'_>, [Address; 2]) -> Result<(), Failed>,
+    ) -> Result<(Address, Address), Failed> {
         let tuple = unifier.load(structures.get(self.structure))?;
         for (slot, &daughter) in (1..).zip(daughters) {
             let place = unifier.slot(tuple, slot)?.ok_or(Failed)?;
-            unifier.unify(daughter, place)?;
+            unify(unifier, [daughter, place])?;
         }
         Ok((unifier.slot(tuple, 0)?.ok_or(Failed)?, tuple))
     }

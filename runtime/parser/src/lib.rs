@@ -7,6 +7,7 @@
 //! | syntax, on restricted structures | [`chart`] | a packed forest that holds all readings |
 //! | unpacking, on whole structures | [`readings`] | the readings, best first |
 //! | semantics | [`semantics`] | an MRS for each |
+//! | on request, if there is no reading | [`robust`] | readings with a cost, or fragments |
 //!
 //! Each module holds the part of the grammar that it runs. A grammar is immutable and shared; all that
 //! changes belongs to a [`Parser`], one for each thread.
@@ -18,9 +19,11 @@ mod grammar;
 mod lattices;
 mod limits;
 pub mod mapping;
+mod matrix;
 mod parser;
 pub mod profile;
 pub mod readings;
+pub mod robust;
 pub mod semantics;
 mod strings;
 pub mod tokens;
@@ -31,4 +34,5 @@ pub use derivation::{Derivation, Leaf, Typed, Yield};
 pub use grammar::{FeaturePath, Grammar, Lists, Rule, RuleId};
 pub use infimum_text::Token;
 pub use lattices::Lattices;
+pub use matrix::{Matrix, Row};
 pub use parser::{EdgeSummary, Inspection, Options, Parser};

@@ -27,6 +27,11 @@ impl Budget {
         Self { timeout, max_bytes, held: 0, steps: 0, interrupt: options.interrupt.clone() }
     }
 
+    /// Counts no memory of the stages so far, whose results are given up. The clock runs on.
+    pub fn free(&mut self, options: &Options) {
+        *self = Self { timeout: self.timeout, ..Self::new(options) };
+    }
+
     /// Counts the memory of the finished chart from here on.
     pub fn start_unpacking(&mut self, chart_bytes: usize, options: &Options) {
         self.hold(chart_bytes);

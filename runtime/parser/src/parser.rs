@@ -1,6 +1,8 @@
 //! Runs the stages in order.
 
 mod inspect;
+mod recover;
+mod spelling;
 
 pub use inspect::{EdgeSummary, Inspection};
 
@@ -16,6 +18,7 @@ use crate::chart::Chart;
 use crate::limits::{self, Budget};
 use crate::profile::{Profile, Stage};
 use crate::readings::{Forest, Unpacker};
+use crate::robust::{Relaxation, Robust};
 use crate::strings::Strings;
 use crate::tokens::Tokens;
 use crate::words::{Gaps, WordCache};
@@ -37,6 +40,8 @@ pub struct Options {
     pub count: bool,
     /// Whether to give the nodes of derivations their labels.
     pub labels: bool,
+    /// Whether to give the nodes of derivations their feature structures.
+    pub signs: bool,
     /// Whether to return the tokens.
     pub lattices: bool,
     /// Whether to give readings their probabilities.
@@ -49,6 +54,8 @@ pub struct Options {
     pub packing: bool,
     /// The roots to use, as places in [`Grammar::roots`], instead of the grammar's parsing roots.
     pub roots: Option<Vec<usize>>,
+    /// What to do with an input that has no reading, instead of just saying so.
+    pub robust: Option<Robust>,
     /// The time for one input.
     pub timeout: Option<Duration>,
     /// The bytes for one input's chart and readings.
@@ -67,12 +74,14 @@ impl Default for Options {
             results: usize::MAX,
             count: false,
             labels: false,
+            signs: false,
             lattices: false,
             probabilities: false,
             yy: false,
             yy_rules: false,
             packing: true,
             roots: None,
+            robust: None,
             timeout: None,
             max_memory: 4096 << 20,
             max_chart_memory: usize::MAX,
@@ -90,6 +99,8 @@ pub(crate) struct Work<'g> {
     pub strings: Strings<'g>,
     pub budget: Budget,
     pub profile: Option<Box<Profile>>,
+    /// Present while the stages run by fuzzy unification.
+    pub relaxation: Option<Box<Relaxation>>,
 }
 
 impl Work<'_> {
@@ -108,6 +119,8 @@ pub struct Parser<'g> {
     words: WordCache,
     chart: Chart,
     unpacker: Unpacker,
+    /// Kept for the next input that needs it.
+    relaxation: Option<Box<Relaxation>>,
 }
 
 impl<'g> Parser<'g> {
@@ -123,9 +136,10 @@ impl<'g> Parser<'g> {
             strings: Strings::new(&grammar.hierarchy),
             budget: Budget::default(),
             profile: None,
+            relaxation: None,
         };
         let (tokens, words, chart, unpacker) = Default::default();
-        Self { work, tokens, words, chart, unpacker }
+        Self { work, tokens, words, chart, unpacker, relaxation: None }
     }
 
     /// Starts to count where the work goes, which slows parsing down.
@@ -169,11 +183,19 @@ impl<'g> Parser<'g> {
             Ok(()) if answer.readings > 0 => answer.status = Status::Parsed,
             Ok(()) => {}
         }
+        if let (Some(robust), Status::NoParse | Status::LexicalGap { .. }) = (&options.robust, &answer.status)
+            && !self.tokens.list.is_empty()
+        {
+            self.recover(options, robust, &mut answer).unwrap_or_else(|status| answer.status = status);
+            if !options.lattices {
+                answer.lattices = Default::default();
+            }
+        }
         answer
     }
 
     fn run(&mut self, input: &str, options: &Options, answer: &mut Answer) -> Result<(), Status> {
-        let Self { work, tokens, words, chart, unpacker } = self;
+        let Self { work, tokens, words, chart, unpacker, .. } = self;
         let mut clock = work.clock();
         let read = tokens.read(work, input, options);
         work.note_stage(Stage::Tokens, &mut clock);

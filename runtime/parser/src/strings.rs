@@ -37,6 +37,11 @@ impl<'g> Strings<'g> {
         }
     }
 
+    /// A type or a string as TDL writes it.
+    pub fn spelling(&self, ty: TypeId) -> String {
+        self.string(ty).map_or_else(|| self.text(ty).to_owned(), |text| format!("\"{text}\""))
+    }
+
     /// The text, if the type is a string.
     pub fn string(&self, ty: TypeId) -> Option<&str> {
         self.hierarchy.is_string(ty).then(|| self.text(ty))

@@ -46,8 +46,9 @@ commands! {
     ":tree" "[N]" "The tree of a reading" => |text| Command::Ask(sentences::tree, text),
     ":mrs" "[N]" "The MRS of a reading" => |text| Command::Ask(sentences::mrs, text),
     ":chart" "[FROM TO]" "The edges, or those between two vertices" => |text| Command::Ask(sentences::chart, text),
+    ":explain" "[SENTENCE]" "Why a sentence, or the last one, has no reading" => |text| Command::Ask(sentences::explain, text),
     ":show" "VALUE" "A value as an attribute-value matrix" => |text| Command::Ask(unification::show, text),
-    ":unify" "VALUE ; VALUE..." "The unification, or the path where it fails" => |text| Command::Ask(unification::unify, text),
+    ":unify" "VALUE ; VALUE..." "The unification, or the path where it fails; flags: --trace, --fuzzy" => |text| Command::Ask(unification::unify, text),
     ":apply" "RULE VALUE ; ..." "The same for a rule and its daughters" => |text| Command::Ask(unification::apply, text),
     ":type" "TYPE" "Its parents, children and features" => |text| Command::Ask(types::describe, text),
     ":glb" "TYPE TYPE..." "The greatest lower bound" => |text| Command::Ask(types::glb, text),
@@ -149,7 +150,8 @@ pub fn is_unfinished(text: &str, language: Language) -> bool {
         ']' | '>' => -1,
         _ => 0,
     });
-    let has_tdl = name.starts_with(':') && !":parse".starts_with(name);
+    let has_tdl =
+        name.starts_with(':') && ![":parse", ":explain"].iter().any(|command| command.starts_with(name));
     has_tdl && (depth.sum::<isize>() > 0 || text.trim_end().ends_with(['&', ';']))
 }
 

@@ -9,7 +9,6 @@ mod conversation;
 mod frames;
 mod input;
 mod lexicon;
-mod matrix;
 mod operands;
 mod queries;
 mod sentences;
@@ -21,7 +20,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Args;
-use infimum::{Error, Parser};
+use infimum::Error;
 
 use super::EngineName;
 
@@ -37,10 +36,7 @@ pub struct Repl {
 
 impl Repl {
     pub fn run(self) -> Result<ExitCode, Error> {
-        let converse = move || conversation::converse(&self.subject, self.engine);
-        let thread = std::thread::Builder::new().stack_size(Parser::STACK_BYTES).spawn(converse);
-        let thread = thread.map_err(|cause| Error::Other(format!("cannot start a thread: {cause}")))?;
-        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        super::on_large_stack(move || conversation::converse(&self.subject, self.engine))
     }
 }
 

@@ -12,12 +12,11 @@ pub const MAX_COUNTED: usize = 1000;
 
 /// `:parse`: the number of readings, and the tree of the best.
 pub fn parse(session: &mut Session<'_>, text: &str) -> Result<String, Error> {
-    let mut sentence = if text.is_empty() { session.last_sentence()? } else { text.to_owned() };
-    session.grammar.normalize(&mut sentence);
+    let sentence = take_sentence(session, text)?;
     session.options.results = MAX_COUNTED;
-    let answer = session.parser.parse(session.sentence.insert(sentence), &session.options);
+    let answer = session.parser.parse(&sentence, &session.options);
     let heading = match (answer.status, answer.readings) {
-        (Status::NoParse, _) => "no parse; :chart shows what was built".into(),
+        (Status::NoParse, _) => "no parse; :explain says why, and :chart shows what was built".into(),
         (Status::Parsed, 1) => "1 reading".into(),
         (Status::Parsed, MAX_COUNTED) => format!("at least {MAX_COUNTED} readings; the first:"),
         (Status::Parsed, readings) => format!("{readings} readings; the first:"),
@@ -25,6 +24,19 @@ pub fn parse(session: &mut Session<'_>, text: &str) -> Result<String, Error> {
     };
     let best = answer.results.first().map(|reading| format::tree(&reading.derivation));
     Ok(heading + "\n" + &best.unwrap_or_default())
+}
+
+/// `:explain`.
+pub fn explain(session: &mut Session<'_>, text: &str) -> Result<String, Error> {
+    let sentence = take_sentence(session, text)?;
+    Ok(infimum::explain::explain(session.grammar, &sentence, &session.options)?.to_string())
+}
+
+/// The sentence that is given, which becomes the last one, or else the last one.
+fn take_sentence(session: &mut Session<'_>, text: &str) -> Result<String, Error> {
+    let mut sentence = if text.is_empty() { session.last_sentence()? } else { text.to_owned() };
+    session.grammar.normalize(&mut sentence);
+    Ok(session.sentence.insert(sentence).clone())
 }
 
 /// `:tree`.

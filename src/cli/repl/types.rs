@@ -2,6 +2,7 @@
 
 use infimum::{Error, Place};
 use infimum_machine::{Hierarchy, TypeId};
+use infimum_parser::Rule;
 
 use super::session::Session;
 use super::{operands, unification, unknown};
@@ -64,13 +65,10 @@ pub fn why(session: &mut Session<'_>, text: &str) -> Result<String, Error> {
             let daughter =
                 name.rsplit_once('/').filter(|(rule, _)| operands::find_rule(grammar, rule).is_some());
             match daughter.and_then(|(rule, slot)| Some((rule, slot.parse::<usize>().ok()?))) {
-                Some((rule, slot @ 1..)) => {
-                    let path = format!("ARGS.{}FIRST.{path}", "REST.".repeat(slot - 1));
-                    session.descriptions.origin_in_instance(rule, &path)
+                Some((rule, slot)) => {
+                    session.descriptions.origin_in_instance(rule, &Rule::path_text(slot, path))
                 }
-                mother => {
-                    session.descriptions.origin_in_instance(mother.map_or(name, |(rule, _)| rule), path)
-                }
+                None => session.descriptions.origin_in_instance(name, path),
             }
         }
         None => session.descriptions.origin(value, path),

@@ -1,27 +1,11 @@
 //! Rules over categories, and the choice of the top features that a category keeps.
 
 use infimum_machine::{
-    Address, Cell, Constraints, Failed, FeatureId, Heap, Pool, Restrictor, Signature, Structure, TypeId,
-    Unifier,
+    Address, Cell, Failed, FeatureId, Heap, Pool, Restrictor, Signature, Structure, TypeId, Unifier,
 };
 use infimum_parser::chart::Syntax;
 
 use super::merge::{self, Matching};
-
-/// The constraints without the restricted features.
-pub fn restricted_constraints(
-    heap: &mut Heap,
-    signature: Signature<'_>,
-    restrictor: &Restrictor,
-) -> Constraints {
-    let mut constraints = Constraints::new(signature.hierarchy);
-    for constraint in signature.hierarchy.types().filter_map(|ty| signature.constraints.get(ty)) {
-        let mut unifier = heap.start(signature);
-        let root = unifier.load(constraint).expect("the constraint has been in the heap");
-        constraints.define(unifier.copy_restricted(root, restrictor));
-    }
-    constraints
-}
 
 /// What rules are turned into categories with.
 pub struct Restriction<'a> {
@@ -45,19 +29,7 @@ impl Restriction<'_> {
         mother: &[FeatureId],
         daughters: &[FeatureId],
     ) -> Structure<'h> {
-        let mut unifier = heap.start(self.whole);
-        let mut restrict = || {
-            let root = unifier.load(rule)?;
-            let features = std::iter::once(mother).chain(std::iter::repeat(daughters));
-            let records =
-                rule.root().children().zip(features).map(|(sign, features)| {
-                    Syntax::record_of(features, &mut unifier, root.of(sign)).map(Some)
-                });
-            let records = records.collect::<Result<Vec<_>, _>>()?;
-            unifier.tuple(&records)
-        };
-        let tuple = restrict().expect("the rule has been in the heap");
-        unifier.copy_restricted(tuple, self.restrictor)
+        Syntax::rule_categories(heap.start(self.whole), rule, [mother, daughters], self.restrictor)
     }
 
     /// Compiles a rule over categories whose daughters are known to be of the types `bases`, and adds the

@@ -8,7 +8,7 @@ use infimum_parser::words::Lexicon;
 use infimum_parser::{Rule, RuleId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::record::{Restriction, restricted_constraints};
+use super::record::Restriction;
 use super::{Collection, Reader, part_of_rule, sieve};
 use crate::parts::Rules;
 use crate::{Compilation, bitset};
@@ -40,7 +40,7 @@ pub fn syntax(
     let hidden = [deleted, &c.features("parsing-packing-restrictor")].concat();
     let (whole, hierarchy, phrasal) = (c.types.signature(), &c.types.hierarchy, &rules.list[rules.lexical..]);
     let restrictor = Restrictor::new(hierarchy, &hidden);
-    let constraints = restricted_constraints(heap, whole, &restrictor);
+    let constraints = restrictor.constraints(heap, whole);
     let restricted = Signature { hierarchy, constraints: &constraints };
     let restriction = Restriction { whole, restricted, restrictor: &restrictor };
 

@@ -154,7 +154,7 @@ impl<'a> Types<'a> {
     }
 
     pub fn path_text(&self, path: &[FeatureId]) -> String {
-        path.iter().map(|&feature| self.hierarchy.feature_name(feature)).collect::<Vec<_>>().join(".")
+        self.hierarchy.path_text(path)
     }
 
     /// A step for each term. What is undefined is reported, if there is an `out`, and says nothing.

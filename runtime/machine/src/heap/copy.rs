@@ -9,9 +9,9 @@ use std::hint::select_unpredictable;
 use serde::{Deserialize, Serialize};
 
 use super::memory::{CELL, Memory, first_eight, flagged, index};
-use super::{Address, Failed, Unifier};
+use super::{Address, Failed, Heap, Unifier};
 use crate::code::MAX_HOLES;
-use crate::{Cell, FeatureId, Hierarchy, Structure, Table};
+use crate::{Cell, Constraints, FeatureId, Hierarchy, Signature, Structure, Table};
 
 /// Features that a copy leaves out, at any depth.
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -30,6 +30,17 @@ impl Restrictor {
             .map(|feature| features.contains(&FeatureId::new(feature)))
             .collect();
         Self { hidden, affected: hierarchy.types().map(affected).collect() }
+    }
+
+    /// The constraints of a signature without the features that are left out.
+    pub fn constraints(&self, heap: &mut Heap, signature: Signature<'_>) -> Constraints {
+        let mut constraints = Constraints::new(signature.hierarchy);
+        for constraint in signature.hierarchy.types().filter_map(|ty| signature.constraints.get(ty)) {
+            let mut unifier = heap.start(signature);
+            let root = unifier.load(constraint).expect("the constraint has been in the heap");
+            constraints.define(unifier.copy_restricted(root, self));
+        }
+        constraints
     }
 
     /// Whether the feature is left out.

@@ -4,12 +4,14 @@
 //! cannot become one by accident, and a failure is undone by starting over.
 
 mod copy;
+mod fuzzy;
 pub(crate) mod memory;
 pub(crate) mod mode;
 mod search;
 mod unify;
 
 pub use copy::Restrictor;
+pub use fuzzy::{Clash, Register};
 pub(crate) use memory::Memory;
 
 use crate::{Cell, FeatureId, Signature, Structure, TypeId};

@@ -63,7 +63,7 @@ impl<M: Mode, const ROOM: usize> Memory<M, ROOM> {
     }
 
     #[inline(always)]
-    fn glb(
+    pub(super) fn glb(
         &mut self,
         signature: &Signature<'_>,
         at: u32,

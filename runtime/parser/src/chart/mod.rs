@@ -8,6 +8,7 @@
 //! forest may hold trees that fail when they are unpacked. It never lacks one.
 
 mod packing;
+mod relaxed;
 mod syntax;
 
 pub use syntax::{ChartRule, Joint, Syntax};
@@ -42,6 +43,8 @@ id! {
 /// A category over a span, with all the ways to build it or something more specific.
 pub(crate) struct Edge {
     pub category: StructureId,
+    /// What its clashes cost in robust parsing, in thousandths.
+    pub cost: u32,
     start: u32,
     /// The first and the last of a list.
     ways: [u32; 2],
@@ -87,6 +90,8 @@ pub(crate) struct Chart {
     pub categories: Pool,
     /// The edges over the whole input.
     pub spanning: Vec<EdgeId>,
+    /// If this is present, edges that no rule can use are kept too, and it gets all with their vertices.
+    pub fragments: Option<Vec<([u32; 2], EdgeId)>>,
     columns: Vec<Column>,
     /// By start vertex, the rules and daughters that wait for that cell of the current column.
     waiting: Vec<Vec<(u32, u32)>>,
@@ -164,6 +169,10 @@ impl Chart {
                     let category = self.categories.add(words.structures.get(finished.category));
                     self.probe.codes.clone_from(&finished.probe.codes);
                     self.probe.markers.clone_from(&finished.probe.markers);
+                    if let Some(relaxation) = &work.relaxation {
+                        self.cell.cost = relaxation.word_cost(at);
+                        self.read_relaxed(work, category, words.item(lexical[at as usize].item).ty);
+                    }
                     self.cell.keep_usable(&mut self.probe.markers);
                     self.place(work, category, Source::Lexical(at));
                 }
@@ -246,6 +255,9 @@ impl Chart {
         let grammar = work.grammar;
         let rule = &grammar.syntax.rules[number as usize];
         work.budget.step("building the chart", || self.bytes())?;
+        if work.relaxation.is_some() {
+            return self.apply_relaxed(work, number, first);
+        }
         self.attempts += 1;
         let (clock, arity) = (work.clock(), grammar.rule(rule.rule).arity);
         let categories = self
@@ -285,13 +297,16 @@ impl Chart {
         work.budget.step("building the chart", || self.bytes())?;
         if !self.place_again(grammar, result, source) {
             let category = self.cell.results[result].category;
-            work.engine.read(
-                grammar.syntax.read,
-                grammar.chart_signature(),
-                self.categories.get(category),
-                &rule.feeds,
-                &mut self.probe,
-            );
+            self.cell.cost = self.cell.results[result].cost;
+            if work.relaxation.is_none() || !self.read_relaxed(work, category, grammar.rule(rule.rule).ty) {
+                work.engine.read(
+                    grammar.syntax.read,
+                    grammar.chart_signature(),
+                    self.categories.get(category),
+                    &rule.feeds,
+                    &mut self.probe,
+                );
+            }
             self.cell.keep_usable(&mut self.probe.markers);
             let edge = self.place(work, category, source);
             // A result that only repeats its own daughters says nothing about equal ones with other daughters.
@@ -322,6 +337,9 @@ impl Chart {
         }
         if self.cell.whole {
             self.spanning.extend(self.cell.visible());
+        }
+        if let Some(fragments) = &mut self.fragments {
+            fragments.extend(self.cell.visible().map(|edge| ([self.cell.start, self.cell.end], edge)));
         }
         // Work on one rule at a time keeps its code in the processor's caches.
         searches.sort_unstable();

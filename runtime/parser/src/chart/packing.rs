@@ -27,6 +27,8 @@ pub(super) struct Cell {
     pub end: u32,
     /// Whether it spans the whole input.
     pub whole: bool,
+    /// The cost of the result that is being added or placed. Only edges of that cost can be packed with it.
+    pub cost: u32,
     packing: bool,
     first_edge: u32,
     /// The places that an edge here can fill at all.
@@ -72,6 +74,7 @@ pub(super) struct Mother {
 pub(super) struct Distinct {
     fingerprint: u64,
     rule: u32,
+    pub cost: u32,
     pub category: StructureId,
     /// Once it has been placed, its edge, unless it is of no use.
     pub place: Option<Option<EdgeId>>,
@@ -86,7 +89,7 @@ impl Cell {
         self.markers.clear();
         self.results.clear();
         self.index.clear();
-        self.tried = 0;
+        (self.tried, self.cost) = (0, 0);
     }
 
     #[inline]
@@ -134,7 +137,7 @@ impl Cell {
             let known = &results[known];
             self.packing
                 && known.fingerprint == fingerprint
-                && known.rule == rule
+                && (known.rule, known.cost) == (rule, self.cost)
                 && categories.get(known.category) == category
         };
         let result = *self
@@ -143,7 +146,13 @@ impl Cell {
             .or_insert(results.len())
             .get();
         if result == results.len() {
-            results.push(Distinct { fingerprint, rule, category: categories.add(category), place: None });
+            results.push(Distinct {
+                fingerprint,
+                rule,
+                cost: self.cost,
+                category: categories.add(category),
+                place: None,
+            });
         }
         self.mothers.push(Mother { rule, daughters, result, time });
     }
@@ -173,7 +182,7 @@ impl Chart {
 
     /// Whether the result whose probe is the chart's can be neither a daughter nor a reading.
     pub(super) fn is_useless(&self) -> bool {
-        !self.cell.whole && self.probe.markers.iter().all(|&word| word == 0)
+        !self.cell.whole && self.fragments.is_none() && self.probe.markers.iter().all(|&word| word == 0)
     }
 
     /// Puts a result, whose probe is the chart's, into the cell. Returns its edge, unless it is of no use.
@@ -193,6 +202,10 @@ impl Chart {
         candidates.iter_mut().for_each(Vec::clear);
         let lanes = (self.cell.first_edge - first_edge) as usize..column.array.lanes();
         work.engine.compare(grammar.syntax.compare, &column.array, lanes, &self.probe.codes, &mut candidates);
+        if work.relaxation.is_some() {
+            let costs_the_same = |lane: &u32| self.edge(EdgeId(first_edge + lane)).cost == self.cell.cost;
+            candidates.iter_mut().for_each(|lanes| lanes.retain(costs_the_same));
+        }
         let [above, below] =
             candidates.each_ref().map(|lanes| lanes.iter().map(|lane| EdgeId(first_edge + lane)));
         let placed = self.place_among(grammar, category, source, above, below);
@@ -335,6 +348,7 @@ impl Chart {
         let cell = &mut self.cell;
         self.edges.push(Edge {
             category,
+            cost: cell.cost,
             start: cell.start,
             ways: [NONE; 2],
             absorbed: NONE,

@@ -100,6 +100,28 @@ impl Syntax {
         Ok(unifier.copy_restricted(record, &self.restrictor))
     }
 
+    /// A tuple of signs, the mother first, as a tuple of categories with these features for her and for them.
+    pub fn rule_categories<'h>(
+        mut unifier: Unifier<'h>,
+        rule: Structure<'_>,
+        [mother, daughters]: [&[FeatureId]; 2],
+        restrictor: &Restrictor,
+    ) -> Structure<'h> {
+        let mut restrict = || {
+            let root = unifier.load(rule)?;
+            let features = std::iter::once(mother).chain(std::iter::repeat(daughters));
+            let records = rule
+                .root()
+                .children()
+                .zip(features)
+                .map(|(sign, features)| Self::record_of(features, &mut unifier, root.of(sign)).map(Some));
+            let records = records.collect::<Result<Vec<_>, _>>()?;
+            unifier.tuple(&records)
+        };
+        let tuple = restrict().expect("the rule has been in the heap");
+        unifier.copy_restricted(tuple, restrictor)
+    }
+
     /// The tuple of these features of a sign.
     pub fn record_of(
         features: &[FeatureId],

@@ -95,6 +95,11 @@ impl Inspection<'_, '_> {
         self.parser.work.strings.text(ty)
     }
 
+    /// The same as TDL writes it.
+    pub fn spelling(&self, ty: TypeId) -> String {
+        self.parser.work.strings.spelling(ty)
+    }
+
     fn build(&mut self, way: Way, daughters: &[StructureId]) -> Result<StructureId, Failed> {
         let Parser { work, tokens, words, .. } = &mut *self.parser;
         let grammar = work.grammar;

@@ -1,7 +1,10 @@
 //! From the forest to readings: trees whose whole structures unify and that satisfy a root.
 
+mod blame;
+mod fragments;
 mod model;
 mod patterns;
+mod relaxed;
 mod search;
 mod trees;
 
@@ -14,7 +17,7 @@ use crate::chart::{Chart, EdgeId, Source, WayId};
 use crate::parser::Work;
 use crate::tokens::Tokens;
 use crate::words::{LexicalEdge, WordCache};
-use crate::{Answer, Options, Reading, Status, semantics};
+use crate::{Answer, Grammar, Options, Reading, Status, semantics};
 use search::Search;
 use trees::Trees;
 
@@ -42,12 +45,7 @@ impl Unpacker {
         options: &Options,
         answer: &mut Answer,
     ) -> Result<(), Status> {
-        let grammar = work.grammar;
-        let chosen = |(at, root): &(usize, &Root)| {
-            options.roots.as_ref().map_or(root.default, |roots| roots.contains(at))
-        };
-        let roots: Vec<&Root> =
-            grammar.roots.iter().enumerate().filter(chosen).map(|(_, root)| root).collect();
+        let (grammar, roots) = (work.grammar, chosen_roots(work.grammar, options));
         let mut tops = Vec::new();
         for &edge in &forest.chart.spanning {
             top_ways(work, forest, &roots, edge, &mut tops);
@@ -66,9 +64,9 @@ impl Unpacker {
             {
                 if answer.results.len() < options.results {
                     let mrs = semantics::mrs(work, sign)?;
-                    let derivation = search.trees.derivation(work, tree, options.labels);
+                    let derivation = search.trees.derivation(work, tree, options);
                     let probability = weight.map(|weight| (derivation.score - weight).exp().min(1.0));
-                    answer.results.push(Reading { derivation, mrs, root: root.name.clone(), probability });
+                    answer.results.push(Reading { probability, ..Reading::new(derivation, mrs, &root.name) });
                     work.budget.hold(answer.results.last().map_or(0, Reading::bytes));
                 }
                 answer.readings += 1;
@@ -90,11 +88,21 @@ impl Unpacker {
     }
 }
 
+fn chosen_roots<'g>(grammar: &'g Grammar, options: &Options) -> Vec<&'g Root> {
+    let chosen =
+        |(at, root): &(usize, &Root)| options.roots.as_ref().map_or(root.default, |roots| roots.contains(at));
+    grammar.roots.iter().enumerate().filter(chosen).map(|(_, root)| root).collect()
+}
+
 /// Adds the ways to build a spanning edge that may be readings. A bare entry never is one.
 fn top_ways(work: &mut Work<'_>, forest: Forest<'_>, roots: &[&Root], edge: EdgeId, tops: &mut Vec<WayId>) {
     let (grammar, chart) = (work.grammar, forest.chart);
-    let mut fits =
-        |root: &Root, category| root.may_accept(grammar, &mut work.heap, chart.categories.get(category));
+    let mut fits = |root: &Root, category| match (&mut work.relaxation, chart.categories.get(category)) {
+        (None, category) => root.may_accept(grammar, &mut work.heap, category),
+        (Some(relaxation), category) => {
+            relaxation.may_accept(grammar, &mut work.heap, root, category, chart.edge(edge).cost)
+        }
+    };
     let general = chart.edge(edge).category;
     let roots: Vec<&Root> = roots.iter().copied().filter(|root| fits(root, general)).collect();
     if roots.is_empty() {

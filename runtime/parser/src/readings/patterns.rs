@@ -30,14 +30,25 @@ impl Pattern {
 
     /// Whether a sign unifies with it.
     pub fn accepts(&self, grammar: &Grammar, heap: &mut Heap, sign: Structure<'_>) -> bool {
+        self.accepts_by(grammar, heap, sign, |unifier, [sign, pattern]| unifier.unify(sign, pattern))
+    }
+
+    /// As [`Pattern::accepts`], with another way to unify.
+    pub(crate) fn accepts_by(
+        &self,
+        grammar: &Grammar,
+        heap: &mut Heap,
+        sign: Structure<'_>,
+        mut unify: impl FnMut(&mut Unifier<'_>, [Address; 2]) -> Result<(), Failed>,
+    ) -> bool {
         let mut unifier = heap.start(grammar.signature());
-        let mut unify = || {
+        let mut test = || {
             let (sign, pattern) =
                 (unifier.load(sign)?, unifier.load(grammar.structures.get(self.structure))?);
-            unifier.unify(sign, pattern)?;
+            unify(&mut unifier, [sign, pattern])?;
             unifier.describe_loosely(sign, &self.loose).map_err(|_| Failed)
         };
-        unify().is_ok()
+        test().is_ok()
     }
 
     /// Unifies all but the top type into a sign.

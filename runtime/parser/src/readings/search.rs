@@ -109,6 +109,11 @@ impl<'a, 'g> Search<'a, 'g> {
         }
     }
 
+    /// Goes on with the trees of other ways. What has been built below them is kept.
+    pub fn restart(&mut self, tops: Vec<WayId>) {
+        self.tops = Some(tops);
+    }
+
     /// The next best tree over the whole input.
     pub fn next_top(&mut self, work: &mut Work<'_>) -> Result<Option<TreeId>, Status> {
         if let Some(tops) = self.tops.take() {
@@ -226,7 +231,8 @@ impl<'a, 'g> Search<'a, 'g> {
             let start = candidates.len();
             match chart.way(way).source {
                 Source::Lexical(at) => {
-                    first.local = model.map_or(0.0, |model| self.word_score(model, at, context));
+                    first.local = model.map_or(0.0, |model| self.word_score(model, at, context))
+                        + self.trees.forest.edges[at as usize].score(self.trees.forest.tokens);
                     candidates.push(Candidate { bound: first.local, ..first });
                 }
                 Source::Rule { rule, daughters } => {

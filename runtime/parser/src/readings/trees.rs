@@ -10,7 +10,7 @@ use crate::chart::{Source, WayId};
 use crate::parser::Work;
 use crate::profile::{Outcome, Stage};
 use crate::words::LexicalEdge;
-use crate::{Derivation, Grammar, Leaf, RuleId, Status, Yield, tokens};
+use crate::{Derivation, Grammar, Leaf, Matrix, Options, Reading, RuleId, Status, Yield, tokens};
 
 id! {
     /// A tree that unifies.
@@ -25,10 +25,20 @@ struct Tree {
     sign: StructureId,
     /// Its category in the chart, unless it lies inside a lexical edge.
     category: Option<StructureId>,
+    /// What its clashes cost in robust parsing, in thousandths.
+    cost: u32,
+}
+
+/// A part of a cover of fragments.
+#[derive(Clone, Copy)]
+pub(super) enum Piece {
+    Tree(TreeId),
+    /// A token that no edge is used for.
+    Token(u32),
 }
 
 #[derive(Clone, Copy)]
-enum Top {
+pub(super) enum Top {
     /// The entry of this lexical edge.
     Entry(u32),
     Rule(RuleId),
@@ -51,6 +61,30 @@ impl<'a> Trees<'a> {
 
     pub fn sign(&self, tree: TreeId) -> Structure<'_> {
         self.signs.get(self.trees[tree.index()].sign)
+    }
+
+    pub fn top(&self, tree: TreeId) -> Top {
+        self.trees[tree.index()].top
+    }
+
+    pub fn daughters(&self, tree: TreeId) -> &[TreeId] {
+        &self.trees[tree.index()].daughters
+    }
+
+    pub fn cost(&self, tree: TreeId) -> u32 {
+        self.trees[tree.index()].cost
+    }
+
+    /// The tokens under a tree, in order.
+    pub fn tokens(&self, tree: TreeId) -> Vec<u32> {
+        let (mut tokens, mut pending) = (Vec::new(), vec![tree]);
+        while let Some(tree) = pending.pop() {
+            match self.top(tree) {
+                Top::Entry(edge) => tokens.extend(&self.forest.edges[edge as usize].tokens),
+                Top::Rule(_) => pending.extend(self.daughters(tree).iter().rev()),
+            }
+        }
+        tokens
     }
 
     pub fn bytes(&self) -> usize {
@@ -109,20 +143,26 @@ impl<'a> Trees<'a> {
             return Ok(None);
         }
         self.attempts += 1;
+        work.relaxation.iter_mut().try_for_each(|relaxation| relaxation.spend())?;
+        let below = daughters.iter().map(|&tree| self.cost(tree)).sum();
         let (clock, mut loaded) = (work.clock(), SmallVec::<[_; 4]>::new());
         let mut unifier = work.heap.start(grammar.signature());
         let mut apply = || {
             for &tree in daughters {
                 loaded.push(unifier.load(self.sign(tree))?);
             }
-            let (mother, all) = rule.apply(&grammar.structures, &mut unifier, &loaded)?;
+            let (mother, all) = match &mut work.relaxation {
+                None => rule.apply(&grammar.structures, &mut unifier, &loaded)?,
+                Some(relaxation) => relaxation.apply(grammar, &mut unifier, rule, &loaded, below)?,
+            };
             unifier.check_cycles(all).map(|()| mother)
         };
         match apply() {
             Ok(mother) => {
                 let sign = self.signs.add(unifier.copy_restricted(mother, &grammar.deleted));
                 work.note_rule(Stage::Readings, id, clock, Outcome::Edge, &[]);
-                let tree = self.add(Top::Rule(id), daughters.into(), sign);
+                let own = work.relaxation.as_ref().map_or(0, |relaxation| relaxation.register.cost());
+                let tree = self.add(Top::Rule(id), daughters.into(), sign, below + own);
                 Ok(Some(self.in_chart(tree, way.category)))
             }
             Err(Failed) => {
@@ -157,22 +197,38 @@ impl<'a> Trees<'a> {
         let signs = words.rebuild(work, tokens, &edges[at as usize], self.signs).ok()?;
         let rules: SmallVec<[_; 8]> =
             words.chain(edges[at as usize].item).filter_map(|item| item.derived).collect();
-        let entry = self.add(Top::Entry(at), Daughters::new(), signs[0]);
+        let cost = work.relaxation.as_ref().map_or(Some(0), |relaxation| {
+            Some(relaxation.word_cost(at)).filter(|&cost| cost <= relaxation.bound)
+        })?;
+        let entry = self.add(Top::Entry(at), Daughters::new(), signs[0], cost);
         let steps = rules.iter().rev().zip(&signs[1..]);
         Some(steps.fold(entry, |below, (&(rule, _), &sign)| {
-            self.add(Top::Rule(rule), smallvec::smallvec![below], sign)
+            self.add(Top::Rule(rule), smallvec::smallvec![below], sign, cost)
         }))
     }
 
-    fn add(&mut self, top: Top, daughters: Daughters, sign: StructureId) -> TreeId {
-        self.trees.push(Tree { top, daughters, sign, category: None });
+    fn add(&mut self, top: Top, daughters: Daughters, sign: StructureId, cost: u32) -> TreeId {
+        self.trees.push(Tree { top, daughters, sign, category: None, cost });
         TreeId::new(self.trees.len() - 1)
     }
 
     /// A tree as users see it.
-    pub fn derivation(&self, work: &mut Work<'_>, tree: TreeId, labels: bool) -> Derivation {
-        let context = work.grammar.model.as_ref().map_or(NO_CONTEXT, Model::top_context);
-        Printer { trees: self, labels, ids: 0, tokens: 0 }.node(work, tree, context)
+    pub fn derivation(&self, work: &mut Work<'_>, tree: TreeId, options: &Options) -> Derivation {
+        Printer { trees: self, options, ids: 0, tokens: 0 }.top(work, tree)
+    }
+
+    /// A cover as users see it: one node over its pieces.
+    pub fn cover(&self, work: &mut Work<'_>, pieces: &[Piece], options: &Options) -> Derivation {
+        let mut printer = Printer { trees: self, options, ids: 0, tokens: 0 };
+        let daughters = pieces.iter().map(|&piece| match piece {
+            Piece::Tree(tree) => printer.top(work, tree),
+            Piece::Token(token) => {
+                let leaf = printer.leaf(work, token);
+                printer.invented("unknown-word", printer.tokens - 1, Yield::Tokens(vec![leaf]))
+            }
+        });
+        let below = Yield::Daughters(daughters.collect());
+        printer.invented(Reading::FRAGMENTS, 0, below)
     }
 
     fn label(&self, grammar: &Grammar, model: &Model, tree: TreeId) -> Label {
@@ -198,12 +254,23 @@ pub(super) fn entry_labels(
 
 struct Printer<'t, 'a> {
     trees: &'t Trees<'a>,
-    labels: bool,
+    options: &'t Options,
     ids: usize,
     tokens: usize,
 }
 
 impl Printer<'_, '_> {
+    fn top(&mut self, work: &mut Work<'_>, tree: TreeId) -> Derivation {
+        self.node(work, tree, work.grammar.model.as_ref().map_or(NO_CONTEXT, Model::top_context))
+    }
+
+    /// A node that is not of the grammar.
+    fn invented(&mut self, name: &str, start: usize, below: Yield) -> Derivation {
+        self.ids += 1;
+        let (name, type_name, end) = (name.to_owned(), name.to_owned(), self.tokens);
+        Derivation { id: self.ids, name, type_name, label: None, sign: None, score: 0.0, start, end, below }
+    }
+
     fn node(&mut self, work: &mut Work<'_>, id: TreeId, context: Context) -> Derivation {
         let (grammar, trees, start) = (work.grammar, self.trees, self.tokens);
         let (tree, forest, model) = (&trees.trees[id.index()], trees.forest, grammar.model.as_ref());
@@ -213,15 +280,15 @@ impl Printer<'_, '_> {
                     model.map_or(NO_CONTEXT, |model| model.descend(context, trees.label(grammar, model, id)));
                 let daughters: Vec<_> =
                     tree.daughters.iter().map(|&daughter| self.node(work, daughter, inner)).collect();
-                let score = model.map_or(0.0, |model| {
+                let local = model.map_or(0.0, |model| {
                     let labels: Vec<_> = tree
                         .daughters
                         .iter()
                         .map(|&daughter| trees.label(grammar, model, daughter))
                         .collect();
-                    let local = model.score(context, trees.label(grammar, model, id), &labels);
-                    daughters.iter().fold(local, |sum, daughter| sum + daughter.score)
+                    model.score(context, trees.label(grammar, model, id), &labels)
                 });
+                let score = daughters.iter().fold(local, |sum, daughter| sum + daughter.score);
                 (grammar.rule(rule).name.as_str(), grammar.rule(rule).ty, score, Yield::Daughters(daughters))
             }
             Top::Entry(at) => {
@@ -230,15 +297,19 @@ impl Printer<'_, '_> {
                 let score = model.map_or(0.0, |model| {
                     let [node, word] = entry_labels(grammar, model, forest, edge);
                     model.score(context, node, &[word])
-                });
+                }) + edge.score(forest.tokens);
                 let leaves = edge.tokens.iter().map(|&token| self.leaf(work, token)).collect();
                 (lexicon.name(entry), lexicon.lexical_type(entry), score, Yield::Tokens(leaves))
             }
         };
-        let label = self.labels.then(|| grammar.labels.of(grammar, &mut work.heap, trees.sign(id)));
+        let sign = self
+            .options
+            .signs
+            .then(|| Matrix::new(grammar, trees.sign(id).root(), |ty| work.strings.spelling(ty)));
+        let label = self.options.labels.then(|| grammar.labels.of(grammar, &mut work.heap, trees.sign(id)));
         let (name, type_name) = (name.to_owned(), grammar.hierarchy.text(ty).to_owned());
         self.ids += 1;
-        Derivation { id: self.ids, name, type_name, label, score, start, end: self.tokens, below }
+        Derivation { id: self.ids, name, type_name, label, sign, score, start, end: self.tokens, below }
     }
 
     fn leaf(&mut self, work: &Work<'_>, token: u32) -> Leaf {

@@ -68,6 +68,8 @@ pub(crate) struct Token {
     pub structure: Option<StructureId>,
     /// The affixing rules, innermost first, if the input gave them and `form` is the stem.
     pub rules: Option<Vec<RuleId>>,
+    /// The logarithm of its probability as one of several hypotheses, or else 0.
+    pub score: f32,
 }
 
 /// The tokens of the current input. Vertices are numbered so that every token runs forwards.
@@ -105,15 +107,18 @@ impl Tokens {
         if let Some(tagger) = grammar.tokenizer.tagger.as_ref().filter(|_| !options.yy) {
             tagger.tag(&mut initial);
         }
-        if options.lattices {
+        if options.lattices || options.robust.is_some() {
             self.initial.clone_from(&initial);
         }
+        let is_scored = options.yy && options.robust.is_some() && initial.len() > self.last_vertex as usize;
+        let mut scores = if is_scored { hypothesis_scores(&initial) } else { Vec::new() }.into_iter();
         for token in initial {
+            let score = scores.next().unwrap_or(0.0);
             let rules =
                 (options.yy && options.yy_rules).then(|| affixing_rules(grammar, &token)).transpose()?;
             let structure = grammar.tokenizer.layout.as_ref().map(|layout| self.build(work, layout, &token));
             let (start, end, structure) = (token.start, token.end, structure.transpose()?);
-            self.list.push(Token { start, end, form: token.form, structure, rules });
+            self.list.push(Token { start, end, form: token.form, structure, rules, score });
         }
         if let Some(layout) = &grammar.tokenizer.layout
             && !self.list.is_empty()
@@ -176,6 +181,22 @@ impl Tokens {
         self.last_vertex = count - 1;
         Ok(())
     }
+}
+
+/// The logarithms of the tokens' probabilities, each being that of its likeliest tag. If the numbers are not all
+/// between 0 and 1, they are taken for logarithms already.
+fn hypothesis_scores(tokens: &[infimum_text::Token]) -> Vec<f32> {
+    let best = |token: &infimum_text::Token| {
+        let numbers = token.tags.iter().filter_map(|(_, number)| number.parse::<f32>().ok());
+        numbers.filter(|number| number.is_finite()).reduce(f32::max)
+    };
+    let given = || tokens.iter().filter_map(best);
+    let (are_probabilities, highest) =
+        (given().all(|number| (0.0..=1.0).contains(&number)), given().fold(0.0, f32::max));
+    let score = |number: f32| {
+        if are_probabilities { number.max(f32::MIN_POSITIVE).ln() } else { (number - highest).max(f32::MIN) }
+    };
+    tokens.iter().map(|token| best(token).map_or(0.0, score)).collect()
 }
 
 fn affixing_rules(grammar: &Grammar, token: &infimum_text::Token) -> Result<Vec<RuleId>, Status> {

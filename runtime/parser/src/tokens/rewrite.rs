@@ -241,13 +241,14 @@ impl Pass<'_, '_> {
             let mut inputs = chosen[..rule.inputs].iter().map(|&edge| &self.tokens[edge as usize]);
             let rules =
                 inputs.rfind(|input| (input.start, input.end) == span).and_then(|input| input.rules.clone());
-            let structure = Some(self.structures.add(output));
+            let (structure, score) = (Some(self.structures.add(output)), self.score_within(chosen, span));
             self.tokens.push(Token {
                 start: span.0,
                 end: span.1,
                 form: form.unwrap_or_default().into(),
                 structure,
                 rules,
+                score,
             });
             self.enter(self.tokens.len() - 1);
             changed = true;
@@ -257,6 +258,19 @@ impl Pass<'_, '_> {
             changed = true;
         }
         Ok(changed)
+    }
+
+    /// The summed scores of the matched tokens that an output covers, with one for each stretch of the input.
+    fn score_within(&self, chosen: &[u32], (start, end): Span) -> f32 {
+        let anchor = |vertex: u32| self.rewriter.anchors[vertex as usize];
+        let scored =
+            chosen.iter().map(|&edge| &self.tokens[edge as usize]).filter(|token| token.score != 0.0);
+        let mut within: SmallVec<[&Token; 4]> = scored
+            .filter(|token| anchor(start) <= anchor(token.start) && anchor(token.end) <= anchor(end))
+            .collect();
+        within.sort_by_key(|token| token.start);
+        within.dedup_by_key(|token| token.start);
+        within.iter().fold(0.0, |sum, token| sum + token.score)
     }
 
     /// The spans of the outputs.

@@ -99,6 +99,13 @@ pub(crate) struct LexicalEdge {
     pub tokens: SmallVec<[u32; 4]>,
 }
 
+impl LexicalEdge {
+    /// What its tokens score as hypotheses.
+    pub fn score(&self, tokens: &Tokens) -> f64 {
+        self.tokens.iter().fold(0.0, |sum, &token| sum + f64::from(tokens.list[token as usize].score))
+    }
+}
+
 /// Whether the edges must cover the input.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Gaps {

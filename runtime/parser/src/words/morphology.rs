@@ -38,6 +38,16 @@ pub struct Affix {
     pub pairs: Vec<[Vec<Letter>; 2]>,
 }
 
+impl Affix {
+    /// Whether it adds no punctuation.
+    pub(crate) fn is_letters(&self) -> bool {
+        let is_mark = |letter: &Letter| matches!(letter, Letter::Char(letter) if !letter.is_alphabetic());
+        let adds_mark =
+            |[from, to]: &[Vec<Letter>; 2]| to.iter().any(|new| is_mark(new) && !from.contains(new));
+        self.pairs.is_empty() || !self.pairs.iter().all(adds_mark)
+    }
+}
+
 /// A letter of an affix pattern.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Letter {
@@ -108,6 +118,11 @@ impl Morphology {
         if let Some(form) = self.irregulars.form(affix.rule, stem) {
             return Some(form.to_owned());
         }
+        self.inflect_regularly(affix, stem)
+    }
+
+    /// The form that a rule would make of a stem that is not irregular.
+    pub(crate) fn inflect_regularly(&self, affix: &Affix, stem: &str) -> Option<String> {
         let regular =
             affix.pairs.iter().rev().find_map(|[from, to]| self.respell(affix.prefix, stem, from, to));
         regular.or_else(|| affix.pairs.is_empty().then(|| stem.to_owned()))

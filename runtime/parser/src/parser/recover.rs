@@ -1,0 +1,115 @@
+//! Runs the stages again for an input that has no reading; see [`crate::robust`].
+
+use std::sync::Arc;
+
+use super::{Options, Parser};
+use crate::readings::Forest;
+use crate::robust::{Relaxation, Robust, other_inflections};
+use crate::words::{Gaps, LexicalEdge};
+use crate::{Answer, Limit, Status};
+
+impl Parser<'_> {
+    /// Gives the answer the cheapest readings, or else a cover of fragments. The tokens have been read.
+    pub(super) fn recover(
+        &mut self,
+        options: &Options,
+        robust: &Robust,
+        answer: &mut Answer,
+    ) -> Result<(), Status> {
+        let Self { work, tokens, words, .. } = self;
+        (answer.is_relaxed, answer.lattices) = (true, Default::default());
+        answer.lattices.record(work, tokens);
+        work.budget.free(options);
+        let edges = words.analyse(work, tokens, Gaps::Allowed)?;
+        if answer.status == Status::NoParse {
+            let known = self.relaxation.take().filter(|known| Arc::ptr_eq(&known.costs, &robust.costs));
+            let new = || Box::new(Relaxation::new(work.grammar, &mut work.heap, &robust.costs));
+            let mut relaxation = known.unwrap_or_else(new);
+            relaxation.start(robust);
+            work.relaxation = Some(relaxation);
+            let outcome = self.deepen(options, robust, edges.clone(), answer);
+            self.relaxation = self.work.relaxation.take();
+            match outcome {
+                Err(status @ Status::Limit { limit: Limit::Timeout | Limit::Interrupt, .. }) => {
+                    return Err(status);
+                }
+                Err(status) if answer.readings == 0 || options.count => answer.status = status,
+                _ if answer.readings > 0 => answer.status = Status::Parsed,
+                _ => {}
+            }
+        }
+        if answer.readings == 0 {
+            self.cover(options, robust, &edges, answer)?;
+        }
+        Ok(())
+    }
+
+    /// Unpacks the readings of each cost in turn, and builds a chart for a higher bound whenever that is needed.
+    fn deepen(
+        &mut self,
+        options: &Options,
+        robust: &Robust,
+        mut edges: Vec<LexicalEdge>,
+        answer: &mut Answer,
+    ) -> Result<(), Status> {
+        let Self { work, tokens, words, chart, unpacker, .. } = self;
+        let results = if options.results == usize::MAX { Robust::RESULTS } else { options.results };
+        let options = &Options { results, ..options.clone() };
+        let (mut levels, mut inflection) = (None, None);
+        if let Some(relaxation) = &work.relaxation {
+            (levels, inflection) = (Some(relaxation.levels(robust.max_cost.0)), relaxation.inflection_cost());
+        }
+        let mut built = 0;
+        for level in levels.into_iter().flatten() {
+            if level > built {
+                // Where levels lie close together, one chart serves several.
+                built = level.max(built + built / 4).min(robust.max_cost.0);
+                work.budget.free(options);
+                if inflection.take_if(|cost| *cost <= built).is_some() {
+                    let respelling =
+                        other_inflections(work, tokens, words, &robust.costs.paradigms, &mut edges)?;
+                    work.relaxation.iter_mut().zip([respelling]).for_each(|(own, new)| own.respelling = new);
+                }
+                work.relaxation.iter_mut().for_each(|relaxation| relaxation.bound = built);
+                chart.build(work, words, &edges, tokens.last_vertex, options.packing)?;
+                work.budget.start_unpacking(chart.bytes(), options);
+            }
+            work.budget.check("relaxing the grammar", 0)?;
+            if let Some(relaxation) = &mut work.relaxation {
+                relaxation.bound = level;
+                relaxation.spend()?;
+            }
+            unpacker.unpack_relaxed(work, Forest { tokens, words, edges: &edges, chart }, options, answer)?;
+            if answer.readings >= results.max(1) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn cover(
+        &mut self,
+        options: &Options,
+        robust: &Robust,
+        edges: &[LexicalEdge],
+        answer: &mut Answer,
+    ) -> Result<(), Status> {
+        let Self { work, tokens, words, chart, unpacker, .. } = self;
+        work.budget.free(options);
+        chart.fragments = Some(Vec::new());
+        let cover = chart.build(work, words, edges, tokens.last_vertex, options.packing).and_then(|()| {
+            work.budget.start_unpacking(chart.bytes(), options);
+            unpacker.cover(
+                work,
+                Forest { tokens, words, edges, chart },
+                options,
+                &answer.lattices,
+                robust.max_cost,
+            )
+        });
+        chart.fragments = None;
+        answer.results.extend(cover?.filter(|_| options.results > 0));
+        answer.readings = answer.results.len();
+        Ok(())
+    }
+}
