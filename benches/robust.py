@@ -42,7 +42,9 @@ def main() -> int:
         sentence, correction = line.split("\t")
         wanted = [predicates(result) for result in parse(strict, correction)[0]]
         results, seconds = parse(robust, sentence)
-        hits = [predicates(one) in wanted for one in results if one["root"] != "fragments" and predicates(one)]
+        hits = [
+            predicates(one) in wanted for one in results if one["root"] != "fragments" and predicates(one)
+        ]
         first, recovered = first + any(hits[:1]), recovered + any(hits)
         times.append(seconds)
         if not any(hits):

@@ -15,7 +15,7 @@ pub struct Relaxing {
     /// The most that a reading may cost [default: 3]
     #[arg(long, value_name = "COST", value_parser = cost, allow_negative_numbers = true, help_heading = "Robustness")]
     max_cost: Option<Cost>,
-    /// The most rule applications in the search for readings with a cost [default: 1000000]
+    /// The most rule applications in the search for readings with a cost [default: 500000]
     #[arg(long, value_name = "N", help_heading = "Robustness")]
     max_effort: Option<usize>,
 }

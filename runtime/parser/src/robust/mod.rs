@@ -109,7 +109,7 @@ impl Robust {
     /// The default of [`Robust::max_cost`].
     pub const MAX_COST: Cost = Cost(3000);
     /// The default of [`Robust::max_effort`].
-    pub const MAX_EFFORT: usize = 1_000_000;
+    pub const MAX_EFFORT: usize = 500_000;
     /// The number of readings with a cost that are returned if all are asked for.
     pub const RESULTS: usize = 5;
 
