@@ -9,7 +9,8 @@ import subprocess
 import sys
 import tempfile
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ Key = Callable[[Clause, dict[str, str]], Hashable]
 Roles = list[list[str | None]]
 
 FOLDS = 10
+LEMMAS = {"me": "i", "him": "he", "her": "she", "us": "we", "them": "they"}
 
 
 def read(path: Path) -> list[Clause]:
@@ -31,33 +33,73 @@ def lines(clauses: list[Clause]) -> str:
     return "".join(json.dumps(clause) + "\n" for clause in clauses)
 
 
-def assigned(args: argparse.Namespace, learned: list[Clause], clauses: list[Clause]) -> Roles:
-    """Build a memory, and ask it about the clauses with their roles taken out."""
+@contextmanager
+def built(args: argparse.Namespace, learned: list[Clause]) -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as folder:
         memory, labelled = Path(folder, "memory"), Path(folder, "labelled")
         labelled.write_text(lines(learned))
-        build = [
+        build = [args.bin, "frames", "build", "--verbnet", args.verbnet, "--wordnet", args.wordnet]
+        build += ["--dimension", args.dimension, "--seed", args.seed, "-o", memory]
+        build += ["--learn", labelled] if learned else []
+        ended = subprocess.run(build, check=False, capture_output=True, text=True)
+        if ended.returncode != 0:
+            sys.exit(ended.stderr)
+        yield memory
+
+
+def answers(command: list[str | Path], text: str) -> list[Any]:
+    return [json.loads(line) for line in subprocess.check_output(command, input=text, text=True).splitlines()]
+
+
+def assigned(args: argparse.Namespace, learned: list[Clause], clauses: list[Clause]) -> Roles:
+    """Build a memory, and ask it about the clauses with their roles taken out."""
+    bare = [
+        {**clause, "arguments": [{**it, "role": None} for it in clause["arguments"]]} for clause in clauses
+    ]
+    with built(args, learned) as memory:
+        filled = answers([args.bin, "frames", "assign", memory], lines(bare))
+    return [[argument["role"] for argument in clause["arguments"]] for clause in filled]
+
+
+def from_sentences(args: argparse.Namespace, clauses: list[Clause]) -> None:
+    """Parse each clause's sentence, and look for its roles in the frame that the best reading has for its verb."""
+    print("\n| reading | sentences parsed | roles found, % |\n|---|---|---|")
+    with built(args, []) as memory:
+        parse = [
             args.bin,
-            "frames",
-            "build",
-            "--verbnet",
-            args.verbnet,
-            "--wordnet",
-            args.wordnet,
-            "-o",
+            "parse",
+            args.grammar,
+            "-q",
+            "--format",
+            "json",
+            "-n",
+            "1",
+            "--frames",
+            "--memory",
             memory,
         ]
-        build += ["--dimension", args.dimension, "--seed", args.seed]
-        build += ["--learn", labelled] if learned else []
-        built = subprocess.run(build, check=False, capture_output=True, text=True)
-        if built.returncode != 0:
-            sys.exit(built.stderr)
-        bare = [
-            {**clause, "arguments": [{**it, "role": None} for it in clause["arguments"]]}
-            for clause in clauses
-        ]
-        output = subprocess.check_output([args.bin, "frames", "assign", memory], input=lines(bare), text=True)
-    return [[argument["role"] for argument in json.loads(line)["arguments"]] for line in output.splitlines()]
+        for name, extra in [
+            ("the grammar's first", ["--rerank", "1"]),
+            ("by default", []),
+            ("the best of 1,000", ["--rerank", "1000"]),
+        ]:
+            parsed = answers(parse + extra, "".join(clause["sentence"] + "\n" for clause in clauses))
+            pairs = [
+                (it, answer["results"][0])
+                for it, answer in zip(clauses, parsed, strict=True)
+                if answer["results"]
+            ]
+            found = [role for clause, result in pairs for role in found_roles(clause, result["frames"])]
+            print(f"| {name} | {len(pairs)} of {len(clauses)} | {100 * sum(found) / len(found):.1f} |")
+
+
+def found_roles(clause: Clause, frames: list[Any]) -> Iterator[bool]:
+    own = [
+        it for frame in frames if frame["predicate"].split("_")[0] == clause["verb"] for it in frame["roles"]
+    ]
+    for argument in clause["arguments"]:
+        head = argument["head"].lower()
+        yield (argument["role"], LEMMAS.get(head, head)) in [(it["role"], it["head"].lower()) for it in own]
 
 
 def counted(keys: list[Key], learned: list[Clause], clauses: list[Clause]) -> Roles:
@@ -121,6 +163,8 @@ def accuracy(args: argparse.Namespace) -> None:
     print(f"| method | {args.clauses.stem}, % |\n|---|---|")
     for name, roles in methods.items():
         print(f"| {name} | {percentage(roles, clauses):.1f} |")
+    if args.grammar:
+        from_sentences(args, clauses)
     if percentage(roles, clauses) < args.at_least:
         sys.exit(f"the last row is below {args.at_least}")
 
@@ -149,6 +193,7 @@ def main() -> None:
     command.add_argument("clauses", type=Path, help="labelled clauses")
     command.add_argument("--wordnet", default="/usr/share/wordnet")
     command.add_argument("--learn", action="store_true", help="also learn, in ten-fold cross-validation")
+    command.add_argument("--grammar", help="also parse the `sentence` of each clause with this")
     command.add_argument("--dimension", default="2048")
     command.add_argument("--seed", default="0")
     command.add_argument("--at-least", type=float, default=0, help="fail if the last row is below this")

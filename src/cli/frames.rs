@@ -97,7 +97,7 @@ pub struct Framing {
     /// A stored memory or a frames file [default: the bundled frames]
     #[arg(long, value_name = "FILE", requires = "frames")]
     memory: Option<PathBuf>,
-    /// With -n, compare this many readings [default: from 64 down to 3, by the sentence and the grammar]
+    /// With -n, compare this many readings [default: 64, and fewer for a long sentence with a large grammar]
     #[arg(long, value_name = "N", requires = "frames")]
     rerank: Option<NonZero<usize>>,
 }

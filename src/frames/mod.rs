@@ -31,10 +31,8 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use crate::{Answer, Error, Grammar, Options, Parser, Reading};
 
-/// The number of readings that are compared is this, divided by the grammar's types and the square of the words.
-/// Each takes about as long to unpack as its sign is large, and a few cover less of a long sentence's ambiguity.
-const EFFORT: usize = 3_000_000;
-const CANDIDATES: std::ops::RangeInclusive<usize> = 3..=64;
+/// A grammar with fewer types has signs so small that readings cost little to unpack.
+const SMALL_GRAMMAR: usize = 2000;
 
 /// Finds the frames of readings, and ranks the readings by them. Clones share the memory.
 #[derive(Clone, Debug)]
@@ -42,8 +40,8 @@ pub struct Framer {
     memory: Arc<Memory>,
     /// Tells memories apart when a run is resumed.
     digest: u64,
-    /// How many of the grammar's best readings to compare, if fewer are to be kept. By default from 64 for a short
-    /// sentence or a small grammar down to 3.
+    /// How many of the grammar's best readings to compare, if fewer are to be kept. By default 64, and with a
+    /// large grammar 6 for eight or nine words and 2 for more.
     pub candidates: Option<NonZero<usize>>,
 }
 
@@ -103,9 +101,13 @@ impl Framer {
     ) -> (Answer, Vec<Analysis>) {
         let mut wider = options.clone();
         if options.results > 0 {
-            let words = input.split_whitespace().count().max(1);
-            let affordable = EFFORT / grammar.sizes().types.max(1) / words / words;
-            let usual = affordable.clamp(*CANDIDATES.start(), *CANDIDATES.end());
+            // In a long sentence each reading costs more, and a few cover less of the ambiguity.
+            let usual = match input.split_whitespace().count() {
+                _ if grammar.sizes().types < SMALL_GRAMMAR => 64,
+                ..=7 => 64,
+                8..=9 => 6,
+                _ => 2,
+            };
             wider.results = options.results.max(self.candidates.map_or(usual, NonZero::get));
         }
         let mut answer = parse(&wider);

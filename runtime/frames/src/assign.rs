@@ -13,6 +13,8 @@ use crate::{Argument, Assignment, Clause, Function, Memory, Role};
 /// The cost of a noun that shares nothing with its case's prototype, and the same in a loose class.
 const CLASH: f32 = 2.8;
 const LOOSE_CLASH: f32 = 1.6;
+/// The cost of a case without a prototype, outside a loose class.
+const ANYTHING: f32 = 0.2;
 /// The cost of an obligatory case that is not filled.
 const MISSING: f32 = 3.0;
 /// The costs of a core function, and of any other, that the frame does not have.
@@ -27,6 +29,8 @@ const LATER: f32 = 0.02;
 /// What stands for the similarity if the case has no prototype, or nothing is known of the noun.
 const UNTYPED: f32 = 0.75;
 const UNKNOWN: f32 = 0.6;
+/// What no similarity at all counts as, for the fit of a reading in a loose class.
+const LOOSE_FLOOR: f32 = 0.4;
 /// The least similarity for an optional phrase of a frame, and for an adjunct.
 const OPTIONAL_THRESHOLD: f32 = 0.4;
 const ADJUNCT_THRESHOLD: f32 = 0.7;
@@ -200,7 +204,7 @@ impl Memory {
         adjuncts: &[Option<Choice>],
     ) -> Hypothesis {
         let demands = self.demands(frame);
-        let clash = if self.outline(frame.class).is_loose { LOOSE_CLASH } else { CLASH };
+        let is_loose = self.outline(frame.class).is_loose;
         let mut missing: SmallVec<[RoleId; 2]> = demands.obligatory.iter().map(|&(role, _)| role).collect();
         let (mut choices, mut filled) = (SmallVec::new(), SmallVec::<[RoleId; 4]>::new());
         let mut score = -LATER * frame.entry as f32 - if demands.is_marked { MARKED } else { 0.0 };
@@ -212,13 +216,20 @@ impl Memory {
                     let is_welcome = phrase.function.is_core()
                         || missing.contains(&role)
                         || likeness >= OPTIONAL_THRESHOLD;
-                    let score = clash * (likeness - 1.0) - if rank > 0 { BY_GROUP } else { 0.0 };
+                    let cost = match is_loose {
+                        true => LOOSE_CLASH * (1.0 - likeness),
+                        false if self.is_typed(frame.class, role) => CLASH * (1.0 - likeness),
+                        false => ANYTHING,
+                    };
+                    let score = -cost - if rank > 0 { BY_GROUP } else { 0.0 };
                     let gain = |role, score| score + if missing.contains(&role) { MISSING } else { 0.0 };
                     let rival =
                         best.map(|it| if it.is_selected { gain(it.role, it.score) } else { it.score });
                     if is_welcome && !filled.contains(&role) && rival.is_none_or(|it| gain(role, score) > it)
                     {
-                        let fit = fit(phrase.function, frame.passive, likeness);
+                        let lenient =
+                            if is_loose { LOOSE_FLOOR + (1.0 - LOOSE_FLOOR) * likeness } else { likeness };
+                        let fit = fit(phrase.function, frame.passive, lenient);
                         let strength = strength.min(1.0) * (GUESS + likeness).min(1.0);
                         best = Some(Choice { role, strength, score, fit, is_selected: true });
                     }

@@ -23,6 +23,8 @@ pub struct Description {
     pub(crate) anchors: BTreeMap<String, Vec<(String, usize)>>,
     /// What VerbNet's restrictions on nouns mean, where they are not kinds.
     pub(crate) restrictions: BTreeMap<String, Weights>,
+    /// The groups of prepositions that can express a role of VerbNet's, where not all can.
+    pub(crate) role_groups: BTreeMap<String, Vec<String>>,
     /// What VerbNet's restrictions on prepositions mean, where they are not groups.
     pub(crate) group_restrictions: BTreeMap<String, Vec<String>>,
 }

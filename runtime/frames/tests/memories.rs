@@ -79,3 +79,23 @@ fn no_role_is_found_with_cues_that_do_not_correlate_with_the_traces() {
     bytes[header - 8..header].copy_from_slice(&checksum.to_le_bytes());
     assert_eq!(roles(&Memory::from_bytes(&bytes).unwrap(), &clause), "- -");
 }
+
+/// As the ERG writes them: a selected preposition that may be left out, a pair of prepositions as one
+/// predication, a pronoun without a span, and a word that only the tagger knows.
+#[test]
+fn the_conventions_of_other_grammars_are_understood() {
+    let frames = "prepositions source : from\nprepositions goal : to\nclass send : send\n case Agent Theme Source Goal :\n \
+                  frame : subject=Agent object=Theme [from=Source] [to=Goal]";
+    let mut description = Description::default();
+    description.read_frames([(Path::new("test"), frames)]).unwrap();
+    let memory = Memory::new(&description, Layout::default()).unwrap();
+    let mrs = "[ LTOP: h0 INDEX: e2 RELS: < [ pron_rel LBL: h3 ARG0: x4 [ x PERS: 3 NUM: sg GEND: f ] ]
+        [ _send_v_to_rel LBL: h1 ARG0: e2 ARG1: x4 ARG2: x5 ARG3: i6 ] [ \"_wugs/NNS_u_unknown_rel\" LBL: h7 ARG0: x5 ]
+        [ _from_p_to_rel LBL: h1 ARG0: e8 ARG1: e2 ARG2: x9 ARG3: x10 ]
+        [ named_rel LBL: h11 ARG0: x9 CARG: \"Oslo\" ] [ named_rel LBL: h12 ARG0: x10 CARG: \"Rome\" ] > HCONS: < h0 qeq h1 > ]";
+    let analysis =
+        memory.analyse(&infimum_mrs::simple::read(mrs).unwrap(), "She sent wugs from Oslo to Rome.");
+    let roles: Vec<_> =
+        analysis.frames[0].roles.iter().map(|it| format!("{} {}", it.role, it.head)).collect();
+    assert_eq!(roles, ["Agent she", "Theme wugs", "Source Oslo", "Goal Rome"]);
+}

@@ -154,6 +154,7 @@ fn a_memory_is_built_from_verbnet_and_wordnet() {
         ("snarf subject=blicket object=wug", "Causer Patient"),
         ("snarf subject=Kim object=wug pp:out_of=box", "Agent Patient Initial_Location"),
         ("glorp subject=Kim object=wug pp:out_of=box pp:in=1984", "Agent Patient Source Time"),
+        ("snarf subject=Kim object=wug pp:into=box", "Agent Patient Destination"),
         ("zib subject=blicket object=wug", "Causer Patient"),
         ("break subject=blicket object=window", "Instrument Patient"),
         ("break subject=wug=Theme object=window=Theme", "Agent Patient"),

@@ -94,7 +94,11 @@ impl<'a> Graph<'a> {
     }
 
     pub fn property(&self, node: usize, name: &str) -> Option<&'a str> {
-        let properties = &self.mrs[self.argument(node, "ARG0")?].properties;
+        self.property_of(self.argument(node, "ARG0")?, name)
+    }
+
+    pub fn property_of(&self, variable: VariableId, name: &str) -> Option<&'a str> {
+        let properties = &self.mrs[variable].properties;
         properties.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|(_, value)| value.as_str())
     }
 

@@ -26,7 +26,7 @@ pub struct Head {
 pub struct Namer<'a> {
     pub graph: &'a Graph<'a>,
     pub lexicon: &'a Lexicon,
-    /// The sentence, for the spelling of pronouns.
+    /// The sentence, for what the MRS does not spell.
     pub input: &'a str,
 }
 
@@ -59,9 +59,9 @@ impl Namer<'_> {
             }
             // "yesterday", "three" and "that" are a modifier or a determiner of an abstract noun.
             _ => match graph.modifiers(node).find(|&other| graph.argument(other, "ARG2").is_none()) {
-                Some(other) => graph.constant(other).unwrap_or(&graph.words[other].lemma).to_owned(),
+                Some(other) => graph.constant(other).unwrap_or(bare(&graph.words[other].lemma)).to_owned(),
                 None if lexicon.pronoun(quantifier).is_some() => quantifier.to_owned(),
-                None => word.lemma.clone(),
+                None => bare(&word.lemma).to_owned(),
             },
         };
         let text = self.spelled(node).unwrap_or(&text);
@@ -72,7 +72,7 @@ impl Namer<'_> {
     /// Whether a word was taken for a name although it is a common word, and not written as a name.
     pub fn is_doubtful_name(&self, node: usize) -> bool {
         let name = self.graph.constant(node).filter(|_| self.graph.words[node].lemma.starts_with("named"));
-        name.is_some_and(|name| {
+        name.filter(|_| !self.input.is_empty()).is_some_and(|name| {
             let (common, name) = (name.to_lowercase(), capitalized(name));
             self.lexicon.pronoun(&common).is_some()
                 || !self.input.get(1..).is_some_and(|rest| rest.contains(&name))
@@ -95,12 +95,17 @@ impl Namer<'_> {
             ("1", "pl", _) => "we",
             ("1", ..) => "I",
             ("2", ..) => "you",
-            (_, "pl", _) => "they",
-            (.., "m") => "he",
-            (.., "f") => "she",
-            _ => "it",
+            (_, "sg", "m") => "he",
+            (_, "sg", "f") => "she",
+            (_, "sg", "n") => "it",
+            _ => "they",
         }
     }
+}
+
+/// An abstract predicate without its part of speech.
+fn bare(predicate: &str) -> &str {
+    predicate.strip_suffix("_n").or(predicate.strip_suffix("_a")).unwrap_or(predicate)
 }
 
 fn capitalized(name: &str) -> String {

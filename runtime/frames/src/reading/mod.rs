@@ -1,11 +1,11 @@
 //! The case frames of a reading.
 //!
 //! An MRS has already undone passives, extraction, control and relative clauses, so ARG1 is the subject of the
-//! active. A verb whose ARG1 is not expressed gets the passive tag. An MRS does not say whether a further argument
-//! was an object or had a preposition, so each way to say the clause is tried, and the best kept.
+//! active. A verb whose ARG1 is not expressed gets the passive tag.
 
 mod graph;
 mod heads;
+mod wordings;
 
 use infimum_mrs::Mrs;
 use serde::Serialize;
@@ -15,12 +15,16 @@ use crate::lexicon::MODIFIERS;
 use crate::{Function, Memory, Role};
 use graph::{Graph, Nodes};
 use heads::{Head, Namer};
+use wordings::{Shape, wordings};
 
 /// What it adds to a reading's fit that its main predicate is a verb, that a verb has its particle, and that a
 /// common word is taken for a name.
 const HAS_MAIN_VERB: f64 = 1.0;
 const HAS_PARTICLE: f64 = 1.0;
 const DOUBTFUL_NAME: f64 = -2.0;
+
+/// A later wording of a clause must beat an earlier one by this score.
+const CLEARLY_BETTER: f32 = 1.0;
 
 /// The case frames of one reading.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -80,7 +84,7 @@ pub struct Filler {
 type Dependent = (Function, Vec<Head>);
 
 impl Memory {
-    /// The case frames of a reading of `input`. The input only helps with the spelling of pronouns and names.
+    /// The case frames of a reading of `input`. The input helps with pronouns, names and particles, and may be empty.
     pub fn analyse(&self, mrs: &Mrs, input: &str) -> Analysis {
         let graph = Graph::new(mrs);
         let namer = Namer { graph: &graph, lexicon: &self.index.lexicon, input };
@@ -91,9 +95,9 @@ impl Memory {
         let mut analysis = Analysis::default();
         verbs.iter().for_each(|&verb| reader.verb(verb, &mut analysis));
         nodes.clone().for_each(|node| reader.noun(node, &mut analysis));
-        let main = mrs.index.map(|index| graph.heads(index)).unwrap_or_default();
-        if main.iter().any(|&node| verbs.contains(&node) && graph.property(node, "TENSE") != Some("untensed"))
-        {
+        let is_tensed = |index: &_| graph.property_of(*index, "TENSE") != Some("untensed");
+        let main = mrs.index.filter(is_tensed).map(|index| graph.heads(index)).unwrap_or_default();
+        if main.iter().any(|node| verbs.contains(node)) {
             analysis.fit += HAS_MAIN_VERB;
         }
         analysis.fit +=
@@ -132,7 +136,13 @@ impl Reader<'_> {
                         .unwrap_or_default()
                 }
             };
-            hosts.into_iter().for_each(|host| self.attached[host].push(dependent.clone()));
+            // "from Paris to London" may be one predication, with the second preposition as its sense.
+            let second = graph.argument(node, "ARG3").map(|it| self.heads(&graph.heads(it)));
+            let second = second.filter(|heads| !heads.is_empty());
+            let second = second.map(|heads| (Function::Oblique(graph.words[node].sense.clone()), heads));
+            for host in hosts {
+                self.attached[host].extend([dependent.clone()].into_iter().chain(second.clone()));
+            }
         }
     }
 
@@ -165,15 +175,20 @@ impl Reader<'_> {
     }
 
     fn verb(&self, node: usize, analysis: &mut Analysis) {
-        let (graph, word) = (self.namer.graph, &self.namer.graph.words[node]);
-        let (mut things, mut rest, mut has_second) = (Vec::new(), Vec::new(), false);
+        let graph = self.namer.graph;
+        let (mut things, mut rest, mut shape) = (Vec::new(), Vec::new(), Shape::default());
         for role in ["ARG2", "ARG3", "ARG4"] {
             let Some(variable) = graph.argument(node, role) else { continue };
+            shape.ends_in_thing = false;
             match &graph.heads(variable)[..] {
                 [] => {}
                 nodes if !graph.is_handle(variable) => {
-                    has_second |= role == "ARG2";
                     things.push(self.heads(nodes));
+                    shape = Shape {
+                        things: things.len(),
+                        has_second: shape.has_second || role == "ARG2",
+                        ends_in_thing: true,
+                    };
                 }
                 [first, ..] if self.oblique(*first).is_some() => {}
                 nodes => rest.push((Function::Clause, self.heads(nodes))),
@@ -181,16 +196,8 @@ impl Reader<'_> {
         }
         rest.extend(self.attached[node].iter().cloned());
         let subject = graph.argument(node, "ARG1").map(|it| self.heads(&graph.heads(it))).unwrap_or_default();
-
-        // The sense may be a particle or a selected preposition, or several such.
-        let marker = word.sense.split('-').next().unwrap_or_default();
-        let (lexicon, phrasal) = (self.namer.lexicon, format!("{}_{marker}", word.lemma));
-        let is_phrasal = !lexicon.senses(&phrasal).is_empty();
-        let verb = if is_phrasal { &phrasal } else { &word.lemma };
-        let marked =
-            Some(Function::Oblique(marker.into())).filter(|it| !is_phrasal && lexicon.names(it).count() > 1);
-
-        let tries = wordings(things.len(), has_second, marked).into_iter().map(|wording| {
+        let word = &graph.words[node];
+        let tries = wordings(&self.namer, word, shape, &rest).into_iter().map(|(verb, wording)| {
             let objects = wording.into_iter().map(|(function, at)| (function, &things[at][..]));
             let mut dependents: Vec<(Function, &[Head])> = [(Function::Subject, &subject[..])].into();
             dependents
@@ -200,19 +207,20 @@ impl Reader<'_> {
                 dependents.remove(0);
                 dependents.iter_mut().for_each(|(function, _)| *function = function.in_passive());
             }
-            let ballot = self.memory.ballot(verb, passive, &phrases(&dependents));
-            (dependents, passive, ballot)
+            let ballot = self.memory.ballot(&verb, passive, &phrases(&dependents));
+            (verb, dependents, passive, ballot)
         });
-        // An earlier wording is kept unless a later one is clearly better.
-        let best = tries.reduce(|best, next| if next.2.score > best.2.score + 0.5 { next } else { best });
-        let (dependents, passive, ballot) = best.expect("there is a wording for any number of arguments");
-        let assignment = self.memory.decide(verb, passive, &phrases(&dependents), ballot);
+        let best =
+            tries.reduce(|best, next| if next.3.score > best.3.score + CLEARLY_BETTER { next } else { best });
+        let (verb, dependents, passive, ballot) =
+            best.expect("there is a wording for any number of arguments");
+        let assignment = self.memory.decide(&verb, passive, &phrases(&dependents), ballot);
         let roles = dependents.iter().zip(&assignment.roles).filter_map(|((function, heads), role)| {
             role.as_ref().map(|role| heads.iter().map(|head| filler(role, function, head)))
         });
-        analysis.fit += assignment.fit + if is_phrasal { HAS_PARTICLE } else { 0.0 };
+        analysis.fit += assignment.fit + if verb == word.lemma { 0.0 } else { HAS_PARTICLE };
         analysis.frames.push(Frame {
-            predicate: verb.clone(),
+            predicate: verb,
             roles: roles.flatten().collect(),
             class: assignment.class,
             missing: assignment.missing,
@@ -250,23 +258,6 @@ impl Reader<'_> {
             });
         }
     }
-}
-
-/// The ways to say a number of nominal complements: each a list of functions with places among them. Where there
-/// are two, the second is the indirect object. `marked` is the preposition that the verb may select.
-fn wordings(count: usize, has_second: bool, marked: Option<Function>) -> Vec<Vec<(Function, usize)>> {
-    let to = || Function::Oblique("to".into());
-    let with_object = |function| match count {
-        1 => vec![(function, 0)],
-        _ => vec![(Function::Object, 0), (function, count - 1)],
-    };
-    let plain = match count {
-        0 => return vec![Vec::new()],
-        1 if has_second => vec![with_object(Function::Object)],
-        1 => vec![with_object(to()), with_object(Function::Object)],
-        _ => vec![vec![(Function::Object, 1), (Function::SecondObject, 0)], with_object(to())],
-    };
-    marked.map(with_object).into_iter().chain(plain).collect()
 }
 
 /// Conjuncts share a role, which the first one finds. A subject that is not expressed has none to find it.

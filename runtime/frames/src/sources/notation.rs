@@ -161,6 +161,9 @@ impl Reader<'_> {
             ["verbnet", "prepositions", name] => {
                 self.description.group_restrictions.insert(name.into(), owned().collect());
             }
+            ["verbnet", "role", name] => {
+                self.description.role_groups.insert(name.into(), owned().collect());
+            }
             ["case" | "frame", ..] => {
                 return Err(format!("`{}` must follow `class NAME : VERB...`", head[0]));
             }

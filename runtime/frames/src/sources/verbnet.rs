@@ -147,7 +147,10 @@ impl Description {
             let word = node.attribute("value").unwrap_or_default();
             match node.tag_name().name() {
                 "VERB" => is_after_verb = true,
-                "PREP" => prepositions = Some(self.prepositions_of(node)),
+                "PREP" => {
+                    let role = node.next_sibling_element().and_then(|object| object.attribute("value"));
+                    prepositions = Some(self.prepositions_of(node, &role_name(role.unwrap_or_default())));
+                }
                 "LEX" if self.prepositions.contains_key(word) && node.next_sibling_element().is_some() => {
                     prepositions = Some(vec![word.to_owned()]);
                 }
@@ -172,18 +175,23 @@ impl Description {
         Ok(pattern)
     }
 
-    fn prepositions_of(&self, node: Element<'_>) -> Vec<String> {
+    fn prepositions_of(&self, node: Element<'_>, role: &str) -> Vec<String> {
         let groups =
             |name: &str| self.group_restrictions.get(name).cloned().unwrap_or_else(|| vec![name.into()]);
         let words = node.attribute("value").unwrap_or_default().split(['|', '?', ' ']);
-        let mut names: Vec<String> = words.map(normal).filter(|word| !word.is_empty()).collect();
-        names.extend(restrictions(node, "SELRESTR", "+").flat_map(groups));
-        if names.is_empty() {
+        let words: Vec<String> = words.map(normal).filter(|word| !word.is_empty()).collect();
+        let mut names: Vec<String> = restrictions(node, "SELRESTR", "+").flat_map(groups).collect();
+        if names.is_empty() && words.is_empty() {
             names = groups(ANY_PREPOSITION);
         }
         let excluded: Vec<String> = restrictions(node, "SELRESTR", "-").flat_map(groups).collect();
         names.retain(|name| !excluded.contains(name));
-        names
+        // VerbNet may allow any path for a Destination, and leave it to the reader that "from" is none.
+        if let Some(able) = self.role_groups.get(role).filter(|able| able.iter().any(|it| names.contains(it)))
+        {
+            names.retain(|name| able.contains(name));
+        }
+        [words, names].concat()
     }
 
     /// Gives the senses of WordNet's verbs that VerbNet lacks the classes of their synonyms or hypernyms.

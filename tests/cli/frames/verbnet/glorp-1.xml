@@ -20,7 +20,7 @@
    <FRAMES>
     <FRAME><SYNTAX>
      <NP value="Agent"/><VERB/><NP value="Patient"/>
-     <PREP><SELRESTRS><SELRESTR Value="+" type="src"/></SELRESTRS></PREP><NP value="Initial_Location"/>
+     <PREP><SELRESTRS><SELRESTR Value="+" type="path"/></SELRESTRS></PREP><NP value="Initial_Location"/>
     </SYNTAX></FRAME>
    </FRAMES>
   </VNSUBCLASS>
