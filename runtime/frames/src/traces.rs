@@ -14,7 +14,9 @@ pub struct TraceId(u32);
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Packed {
     step: f32,
-    elements: Vec<i8>,
+    /// Signed, in two's complement.
+    #[serde(with = "serde_bytes")]
+    elements: Vec<u8>,
 }
 
 #[derive(Default)]
@@ -36,7 +38,7 @@ impl Traces {
     pub fn get(&self, space: &Space, id: TraceId) -> &Vector {
         self.vectors[id.0 as usize].get_or_init(|| {
             let Packed { step, elements } = &self.packed[id.0 as usize];
-            space.vector(elements.iter().map(|&element| step * f32::from(element)).collect())
+            space.vector(elements.iter().map(|&element| step * f32::from(element.cast_signed())).collect())
         })
     }
 
@@ -60,7 +62,13 @@ impl Traces {
         packed.extend((packed.len()..self.len()).map(|at| {
             let elements = space.elements(self.get(space, TraceId(at as u32)));
             let step = elements.iter().fold(0.0, |most, element| element.abs().max(most)) / 127.0;
-            Packed { step, elements: elements.iter().map(|element| (element / step).round() as i8).collect() }
+            Packed {
+                step,
+                elements: elements
+                    .iter()
+                    .map(|element| ((element / step).round() as i8).cast_unsigned())
+                    .collect(),
+            }
         }));
         packed
     }

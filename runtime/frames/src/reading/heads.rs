@@ -48,7 +48,10 @@ impl Namer<'_> {
         let indefinite = INDEFINITES.iter().find(|(predicate, ..)| *predicate == word.lemma);
         let (quantifier, mut is_open) = (graph.quantifier(node).unwrap_or_default(), false);
         let text = match (indefinite, quantifier) {
-            _ if word.lemma == "pron" => self.personal_pronoun(node).to_owned(),
+            _ if word.lemma == "pron" => {
+                let spelling = || self.spelling(node).filter(|text| !text.is_empty() && !text.contains(' '));
+                self.personal_pronoun(node).map(str::to_owned).or_else(spelling).unwrap_or(word.lemma.clone())
+            }
             (Some((_, question, _)), "which" | "free_relative") => {
                 is_open = true;
                 (*question).to_owned()
@@ -64,7 +67,7 @@ impl Namer<'_> {
                 None => bare(&word.lemma).to_owned(),
             },
         };
-        let text = self.spelled(node).unwrap_or(&text);
+        let text = self.spelling(node).and_then(|it| lexicon.pronoun(&it)).unwrap_or(&text);
         let concept = lexicon.entry(&format!("*{}", word.lemma)).or_else(|| lexicon.concept(text));
         Head { is_open, ..head(text, concept) }
     }
@@ -80,18 +83,18 @@ impl Namer<'_> {
         })
     }
 
-    /// The lemma of the pronoun that the predication's characters spell, if they spell one.
-    fn spelled(&self, node: usize) -> Option<&str> {
+    /// The predication's characters, in lower case and without punctuation around them.
+    fn spelling(&self, node: usize) -> Option<String> {
         let (start, end) = self.graph.mrs.predications[node].span;
         let (start, length) = (usize::try_from(start).ok()?, usize::try_from(end.checked_sub(start)?).ok()?);
         let text: String = self.input.chars().skip(start).take(length).flat_map(char::to_lowercase).collect();
-        self.lexicon.pronoun(text.trim_matches(|letter: char| !letter.is_alphabetic()))
+        Some(text.trim_matches(|letter: char| !letter.is_alphabetic()).to_owned())
     }
 
-    /// The English pronoun with the variable's properties.
-    fn personal_pronoun(&self, node: usize) -> &'static str {
+    /// The English pronoun with the variable's properties, if they are named as in the ERG.
+    fn personal_pronoun(&self, node: usize) -> Option<&'static str> {
         let property = |name| self.graph.property(node, name).unwrap_or_default();
-        match (property("PERS"), property("NUM"), property("GEND")) {
+        Some(match (self.graph.property(node, "PERS")?, property("NUM"), property("GEND")) {
             ("1", "pl", _) => "we",
             ("1", ..) => "I",
             ("2", ..) => "you",
@@ -99,7 +102,7 @@ impl Namer<'_> {
             (_, "sg", "f") => "she",
             (_, "sg", "n") => "it",
             _ => "they",
-        }
+        })
     }
 }
 
