@@ -9,6 +9,7 @@ True
 """
 
 from infimum._answers import Answer, Reading
+from infimum._frames import Frame, Hit, Memory, Role
 from infimum._grammar import Entry, Grammar, Sizes
 from infimum._native import VERSION as _VERSION
 from infimum._native import Error, GrammarError
@@ -21,10 +22,14 @@ __all__ = [
     "Answer",
     "Entry",
     "Error",
+    "Frame",
     "Grammar",
     "GrammarError",
+    "Hit",
+    "Memory",
     "ParseOptions",
     "Reading",
+    "Role",
     "Sizes",
     "Summary",
     "Tree",

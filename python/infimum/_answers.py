@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from infimum import _notebook
 from infimum._extras import needs
+from infimum._frames import Frame, read_frames
 from infimum._tree import Tree, read_tree
 
 if TYPE_CHECKING:
@@ -30,6 +31,9 @@ class Reading:
     score: float
     #: The first root that it satisfies.
     root: str
+    #: With `frames=True`, the case frames, and how well they suit the memory beside those of other readings.
+    frames: tuple[Frame, ...] = field(default=(), repr=False)
+    fit: float | None = field(default=None, repr=False)
     _labels: str = field(default="", repr=False, compare=False)
 
     @property
@@ -113,4 +117,7 @@ def read_answer(line: str | bytes, labels: Sequence[str]) -> Answer:
 
 
 def _reading(found: dict[str, Any], labels: str) -> Reading:
-    return Reading(found["mrs"], found["derivation"], found["score"], found["root"], labels)
+    frames = read_frames(found["frames"]) if "frames" in found else ()
+    return Reading(
+        found["mrs"], found["derivation"], found["score"], found["root"], frames, found.get("fit"), labels
+    )

@@ -9,15 +9,16 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import count, islice
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
-from infimum import _native
+from infimum import _native, _options
 from infimum._answers import Answer, read_answer
+from infimum._frames import Hit, Memory, read_frames
 from infimum._options import ParseOptions, joined
+from infimum._paths import Corpus, StrPath
 from infimum._summary import Summary, read_summary
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-StrPath: TypeAlias = str | os.PathLike[str]
 Engine: TypeAlias = Literal["jit", "interp"]
 
 # `parse_iter` reads this many sentences ahead.
@@ -127,7 +128,7 @@ class Grammar:
 
     def parse_file(
         self,
-        corpus: StrPath | Iterable[str],
+        corpus: Corpus,
         output: StrPath,
         *,
         format: Literal["json", "text", "tsdb"] = "json",
@@ -168,6 +169,26 @@ class Grammar:
         found = json.loads(self._native.lookup(pattern, unify, max_rules if inflected else 0, n))
         return [Entry(it["name"], it["form"], it["type"], tuple(it["rules"])) for it in found]
 
+    def search(
+        self,
+        query: str,
+        corpus: Corpus,
+        *,
+        n: int = 10,
+        memory: Memory | StrPath | None = None,
+        threads: int | None = None,
+        timeout: float | None = None,
+    ) -> list[Hit]:
+        """The `n` sentences whose frames are nearest to a query such as "who broke something with a tool".
+
+        `corpus` is as for `parse_file`, or the JSON lines that it writes, which need no parsing again.
+        """
+        if n < 1:
+            raise ValueError(f"n: expected 1 or more, not {n}")
+        job = self._job(joined({"frames": True, "memory": memory, "timeout": timeout}, threads=threads))
+        found = json.loads(_native.search(self._native, job, query, corpus, n))
+        return [Hit(it["id"], it["input"], it["similarity"], read_frames(it["frames"])) for it in found]
+
     def __repr__(self) -> str:
         return f"<Grammar {self._name!r}: {self.sizes.entries} entries, {self.sizes.phrasal_rules} rules>"
 
@@ -180,7 +201,7 @@ class Grammar:
                 return _unpickle, (image.read(), self._name, self.engine)
 
     def _job(self, options: dict[str, object]) -> _native.Job:
-        return _native.Job(self._native, options)
+        return _options.job(self._native, options)
 
     def _parse(self, texts: Iterable[str], first_id: int, job: _native.Job) -> list[Answer]:
         return [read_answer(line, labels) for line, labels in self._native.parse(texts, first_id, job)]

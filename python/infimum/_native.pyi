@@ -1,8 +1,9 @@
 """The extension module, which is built from python/src."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from os import PathLike
-from typing import TypeAlias, final
+from typing import final
+
+from infimum._paths import Corpus, StrPath
 
 __all__ = [
     "VERSION",
@@ -10,16 +11,15 @@ __all__ = [
     "Grammar",
     "GrammarError",
     "Job",
+    "Memory",
     "Shards",
     "parse_batch",
     "parse_file",
     "run_infimum",
     "run_infimum_ace",
+    "search",
     "tree_svg",
 ]
-
-_Path: TypeAlias = str | PathLike[str]
-_Corpus: TypeAlias = _Path | Iterable[str]
 
 VERSION: str
 
@@ -28,8 +28,8 @@ class GrammarError(Error): ...
 
 @final
 class Grammar:
-    def __new__(cls, name: _Path, engine: str) -> Grammar: ...
-    def save(self, path: _Path) -> None: ...
+    def __new__(cls, name: StrPath, engine: str) -> Grammar: ...
+    def save(self, path: StrPath) -> None: ...
     def version(self) -> str: ...
     def sizes(self) -> tuple[int, int, int, int]: ...
     def is_native(self) -> bool: ...
@@ -44,14 +44,31 @@ class Job:
     def cancel(self) -> None: ...
 
 @final
+class Memory:
+    def __new__(cls, path: StrPath | None) -> Memory: ...
+    @staticmethod
+    def build(
+        folders: tuple[StrPath | None, StrPath | None],
+        files: tuple[Sequence[StrPath], Sequence[StrPath]],
+        dimension: int | None,
+        seed: int | None,
+    ) -> Memory: ...
+    @staticmethod
+    def from_bytes(stored: bytes) -> Memory: ...
+    def to_bytes(self) -> bytes: ...
+    def save(self, path: StrPath) -> None: ...
+    def sizes(self) -> str: ...
+    def assign(self, clause: str) -> str: ...
+
+@final
 class Shards:
     def __new__(
         cls,
         grammar: Grammar,
         job: Job,
-        corpus: _Corpus,
+        corpus: Corpus,
         encoding: str | None,
-        folder: _Path,
+        folder: StrPath,
         size: int | None,
         new_limits: bool,
     ) -> Shards: ...
@@ -61,8 +78,9 @@ class Shards:
     def finish(self) -> tuple[str, str]: ...
     def close(self) -> None: ...
 
-def parse_file(grammar: Grammar, job: Job, corpus: _Corpus, encoding: str | None) -> tuple[str, str]: ...
+def parse_file(grammar: Grammar, job: Job, corpus: Corpus, encoding: str | None) -> tuple[str, str]: ...
 def parse_batch(grammar: Grammar, job: Job, batch: bytes) -> bytes: ...
+def search(grammar: Grammar, job: Job, query: str, corpus: Corpus, hits: int) -> str: ...
 def tree_svg(nodes: Sequence[tuple[int, str | None, str, str | None]]) -> str: ...
 def run_infimum(arguments: Sequence[str]) -> int: ...
 def run_infimum_ace(arguments: Sequence[str]) -> int: ...

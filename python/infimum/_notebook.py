@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from html import escape
 from typing import TYPE_CHECKING
 
@@ -30,4 +31,14 @@ def reading(it: Reading) -> str:
     lines = (
         it.mrs.replace("  [ ", "\n        [ ").replace(" RELS: ", "\nRELS: ").replace(" HCONS: ", "\nHCONS: ")
     )
-    return f'<div>{it.tree._repr_html_()}<pre style="overflow-x:auto">{escape(lines)}</pre></div>'
+    notes = "".join(f"<li>{escape(note)}</li>" for note in _notes(it))
+    mrs = f'<pre style="overflow-x:auto">{escape(lines)}</pre>'
+    return f"<div>{notes and f'<ul>{notes}</ul>'}{it.tree._repr_html_()}{mrs}</div>"
+
+
+def _notes(it: Reading) -> Iterator[str]:
+    for frame in it.frames:
+        cases = [f"{role.role} {role.head}" for role in frame.roles] + [
+            f"{role} is missing" for role in frame.missing
+        ]
+        yield f"{frame.predicate}: {', '.join(cases)}"

@@ -41,13 +41,14 @@ pub fn items(texts: &Bound<'_, PyAny>, first_id: u64) -> PyResult<Vec<Item>> {
     (first_id..).zip(texts.try_iter()?).map(item).collect()
 }
 
-enum Corpus {
+/// A path, or the sentences themselves.
+pub enum Corpus {
     File(PathBuf, Option<Encoding>),
     Items(Arc<[Item]>),
 }
 
 impl Corpus {
-    fn new(corpus: &Bound<'_, PyAny>, encoding: Option<&str>) -> PyResult<Self> {
+    pub fn new(corpus: &Bound<'_, PyAny>, encoding: Option<&str>) -> PyResult<Self> {
         let encoding = encoding.map(str::parse).transpose();
         let encoding = encoding.map_err(|cause| PyValueError::new_err(format!("encoding: {cause}")))?;
         match corpus.is_instance_of::<PyString>() || corpus.hasattr("__fspath__")? {
@@ -56,7 +57,7 @@ impl Corpus {
         }
     }
 
-    fn open(&self) -> Result<Input, Error> {
+    pub fn open(&self) -> Result<Input, Error> {
         match self {
             Self::File(path, encoding) => Input::open(path, *encoding),
             Self::Items(items) => {

@@ -26,3 +26,7 @@ pub fn exception(error: infimum::Error) -> PyErr {
         _ => Error::new_err(error.to_string()),
     }
 }
+
+pub fn failure(cause: impl std::fmt::Display) -> infimum::Error {
+    infimum::Error::Other(cause.to_string())
+}

@@ -7,11 +7,12 @@ use std::sync::{Arc, Mutex};
 
 use infimum::corpus::Item;
 use infimum::lexicon::{DEFAULT_RULES, Lexicon, Query, Relation};
-use infimum::{Derivation, Engine, Error, Parser};
+use infimum::{Derivation, Engine, Parser};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::{Bound, PyAny, PyResult, Python, pyclass, pymethods};
 
 use crate::corpus;
+use crate::errors::failure;
 use crate::options::Job;
 use crate::threads::{self, lock};
 
@@ -127,8 +128,7 @@ impl Grammar {
                 let lexicon =
                     known.map_or_else(|| Lexicon::new(grammar, max_rules, Some(stop)).map(Arc::new), Ok)?;
                 lock(&kept.lexicons).insert(max_rules, Arc::clone(&lexicon));
-                serde_json::to_string(&lexicon.find(pattern, query)?)
-                    .map_err(|cause| Error::Other(cause.to_string()))
+                serde_json::to_string(&lexicon.find(pattern, query)?).map_err(failure)
             })
         })
     }

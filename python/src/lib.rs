@@ -9,6 +9,7 @@ mod commands;
 mod corpus;
 mod errors;
 mod grammar;
+mod memory;
 mod options;
 mod picture;
 mod threads;
@@ -23,6 +24,8 @@ mod _native {
     use crate::errors::{Error, GrammarError};
     #[pymodule_export]
     use crate::grammar::Grammar;
+    #[pymodule_export]
+    use crate::memory::{Memory, search};
     #[pymodule_export]
     use crate::options::Job;
     #[pymodule_export]

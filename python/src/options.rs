@@ -11,6 +11,7 @@ use pyo3::prelude::{Bound, PyAny, PyAnyMethods, PyDictMethods, PyResult, pyclass
 use pyo3::types::{PyDict, PyString};
 
 use crate::grammar::Grammar;
+use crate::memory::Memory;
 
 /// Options that have been checked against a grammar.
 #[pyclass(frozen, module = "infimum._native")]
@@ -22,7 +23,7 @@ pub struct Job {
 
 #[pymethods]
 impl Job {
-    /// An option that is `None` keeps its default.
+    /// An option that is `None` keeps its default. They are set in their order, so one that refines another follows it.
     #[new]
     fn new(grammar: &Grammar, options: &Bound<'_, PyDict>) -> PyResult<Self> {
         let mut job = corpus::Job::default();
@@ -47,6 +48,8 @@ impl Job {
             "mrs_json needs format='json'"
         } else if job.extras.dmrs && job.format == Format::Tsdb {
             "dmrs needs format='json' or 'text'"
+        } else if job.frames.is_some() && job.format == Format::Tsdb {
+            "a profile has no place for frames"
         } else {
             return Ok(Self { job, cancelled: Arc::default() });
         };
@@ -94,6 +97,11 @@ fn set(
         }
         "max_memory" => options.max_memory = number(value)?.saturating_mul(1 << 20),
         "max_words" => options.max_words = number(value)?,
+        "memory" => job.frames = Some(value.cast::<Memory>()?.get().0.clone()),
+        "rerank" => {
+            let framer = job.frames.as_mut().ok_or_else(|| PyValueError::new_err("it needs frames=True"))?;
+            framer.candidates = Some(positive(value)?);
+        }
         "labels" => options.labels = value.is_truthy()?,
         "threads" => job.threads = positive(value)?,
         "format" => {

@@ -75,8 +75,10 @@ def _parser() -> argparse.ArgumentParser:
     add("--roots", type=lambda names: names.split(","), metavar="NAME,...")
     add("--encoding", metavar="NAME")
     add("--no-normalize", dest="normalize", action="store_false")
-    for flag in "--count", "--yy", "--yy-rules", "--mrs-json", "--dmrs":
+    for flag in "--count", "--yy", "--yy-rules", "--mrs-json", "--dmrs", "--frames":
         add(flag, action="store_true")
+    add("--memory", metavar="FILE")
+    add("--rerank", type=int, metavar="N")
     add("--timeout", type=float, metavar="SECONDS")
     add("--max-memory", type=int, metavar="MB")
     add("--max-words", type=int, metavar="N")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import CancelledError
 from contextlib import closing, contextmanager, suppress
 from itertools import repeat
@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 from distributed import Client, Future, KilledWorker, as_completed
 
 from infimum import Error, Grammar, ParseOptions, Summary, _native
-from infimum._grammar import StrPath
 from infimum._options import joined
+from infimum._paths import Corpus, StrPath
 from infimum._summary import read_summary
 from infimum.dask._cluster import Scheduler, check_is_not_starting, connect, log
 from infimum.dask._worker import Parsing, parse_shard
@@ -32,7 +32,7 @@ SECONDS_BETWEEN_COUNTS = 1.0
 
 def parse_corpus(
     grammar: Grammar | StrPath,
-    corpus: StrPath | Iterable[str],
+    corpus: Corpus,
     folder: StrPath,
     *,
     output: StrPath | None = None,
