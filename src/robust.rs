@@ -30,7 +30,20 @@ pub fn default_costs() -> Costs {
 
 /// The costs in a file. The report warns of features that the grammar lacks.
 pub fn read_costs(path: impl AsRef<Path>, grammar: &Grammar) -> Result<(Costs, Report), Error> {
-    let (path, mut files, mut diagnostics) = (path.as_ref(), Sources::from_disk(), Diagnostics::default());
+    costs_in(Sources::from_disk(), path.as_ref(), grammar)
+}
+
+/// As [`read_costs`], for the contents of a file that is not at hand.
+pub fn parse_costs(
+    name: impl AsRef<Path>,
+    contents: Vec<u8>,
+    grammar: &Grammar,
+) -> Result<(Costs, Report), Error> {
+    costs_in(Sources::from_memory([(name.as_ref().to_owned(), contents)]), name.as_ref(), grammar)
+}
+
+fn costs_in(mut files: Sources, path: &Path, grammar: &Grammar) -> Result<(Costs, Report), Error> {
+    let mut diagnostics = Diagnostics::default();
     let file = files.open(path).map_err(|cause| Error::Other(cause.to_string()))?;
     let (lines, hierarchy) = (costs::read(file, &files, &mut diagnostics), &grammar.compiled().hierarchy);
     for line in &lines {

@@ -9,6 +9,7 @@ True
 """
 
 from infimum._answers import Answer, Reading
+from infimum._explanation import Diagnosis, Explanation, Fault, SourceLine
 from infimum._frames import Frame, Hit, Memory, Role
 from infimum._grammar import Entry, Grammar, Sizes
 from infimum._native import VERSION as _VERSION
@@ -16,12 +17,16 @@ from infimum._native import Error, GrammarError
 from infimum._options import ParseOptions
 from infimum._summary import Summary
 from infimum._tree import Tree
+from infimum._violations import Violation, Words
 
 __version__ = _VERSION
 __all__ = [
     "Answer",
+    "Diagnosis",
     "Entry",
     "Error",
+    "Explanation",
+    "Fault",
     "Frame",
     "Grammar",
     "GrammarError",
@@ -31,6 +36,9 @@ __all__ = [
     "Reading",
     "Role",
     "Sizes",
+    "SourceLine",
     "Summary",
     "Tree",
+    "Violation",
+    "Words",
 ]

@@ -5,18 +5,21 @@ from __future__ import annotations
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from infimum import _notebook
 from infimum._extras import needs
 from infimum._frames import Frame, read_frames
 from infimum._tree import Tree, read_tree
+from infimum._violations import Violation, violation_fields
 
 if TYPE_CHECKING:
     from delphin.derivation import Derivation
     from delphin.dmrs import DMRS
     from delphin.interface import Response
     from delphin.mrs import MRS
+
+Status: TypeAlias = Literal["ok", "no-parse", "lexical-gap", "limit", "error"]
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,9 @@ class Reading:
     score: float
     #: The first root that it satisfies.
     root: str
+    #: With `robust=True`, what it overlooks and what that costs. A strict reading costs 0.
+    cost: float = field(default=0.0, repr=False)
+    violations: tuple[Violation, ...] = field(default=(), repr=False)
     #: With `frames=True`, the case frames, and how well they suit the memory beside those of other readings.
     frames: tuple[Frame, ...] = field(default=(), repr=False)
     fit: float | None = field(default=None, repr=False)
@@ -74,7 +80,7 @@ class Answer:
     id: int
     #: The text that was parsed.
     input: str
-    status: Literal["ok", "no-parse", "lexical-gap", "limit", "error"]
+    status: Status
     #: With `count`, the number of all readings; without it, the number of results.
     readings: int
     #: The readings, best first.
@@ -117,7 +123,6 @@ def read_answer(line: str | bytes, labels: Sequence[str]) -> Answer:
 
 
 def _reading(found: dict[str, Any], labels: str) -> Reading:
-    frames = read_frames(found["frames"]) if "frames" in found else ()
-    return Reading(
-        found["mrs"], found["derivation"], found["score"], found["root"], frames, found.get("fit"), labels
-    )
+    violations = tuple(Violation(**violation_fields(it)) for it in found.get("violations", ()))
+    extras = found.get("cost", 0.0), violations, read_frames(found.get("frames", ())), found.get("fit")
+    return Reading(found["mrs"], found["derivation"], found["score"], found["root"], *extras, labels)

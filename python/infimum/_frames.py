@@ -73,7 +73,7 @@ class Memory:
     def assign(self, clause: Mapping[str, Any]) -> dict[str, Any]:
         """The clause with the `role` and the `strength` of each argument, as from `infimum frames assign`.
 
-        A clause is like `{"verb": "break", "arguments": [{"function": "subj", "head": "stone"}]}`.
+        A clause is like `{"verb": "break", "arguments": [{"function": "subject", "head": "stone"}]}`.
         """
         return dict(json.loads(self._native.assign(json.dumps(dict(clause)))))
 

@@ -5,12 +5,13 @@ from __future__ import annotations
 import json
 import os
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import count, islice
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 from infimum import _native, _options
 from infimum._answers import Answer, read_answer
+from infimum._explanation import Explanation, read_explanation
 from infimum._frames import Hit, Memory, read_frames
 from infimum._options import ParseOptions, joined
 from infimum._paths import Corpus, StrPath
@@ -131,7 +132,7 @@ class Grammar:
         corpus: Corpus,
         output: StrPath,
         *,
-        format: Literal["json", "text", "tsdb"] = "json",
+        format: Literal["json", "text", "html", "tsdb"] = "json",
         mrs_json: bool = False,
         dmrs: bool = False,
         gzip: bool = False,
@@ -147,6 +148,23 @@ class Grammar:
         shape = {"format": format, "mrs_json": mrs_json, "dmrs": dmrs, "gzip": gzip}
         job = self._job(joined(options, output=os.fspath(output), resume=resume, threads=threads, **shape))
         return read_summary(*_native.parse_file(self._native, job, corpus, encoding))
+
+    def explain(
+        self,
+        text: str,
+        *,
+        roots: str | Sequence[str] | None = None,
+        yy: bool = False,
+        timeout: float | None = None,
+        costs: StrPath | None = None,
+        max_cost: float | None = None,
+        max_effort: int | None = None,
+    ) -> Explanation:
+        """Says why a sentence has no reading, as `infimum explain` does. See `ParseOptions` for the options."""
+        search = {"robust": True, "costs": costs, "max_cost": max_cost, "max_effort": max_effort}
+        job = self._job(joined(search, roots=roots, yy=yy, timeout=timeout, threads=1))
+        line, shown, readings = _native.explain(self._native, job, text)
+        return read_explanation(line, shown, read_answer(*readings))
 
     def lookup(
         self,

@@ -13,6 +13,7 @@ __all__ = [
     "Job",
     "Memory",
     "Shards",
+    "explain",
     "parse_batch",
     "parse_file",
     "run_infimum",
@@ -40,7 +41,14 @@ class Grammar:
 
 @final
 class Job:
-    def __new__(cls, grammar: Grammar, options: Mapping[str, object]) -> Job: ...
+    def __new__(
+        cls,
+        grammar: Grammar,
+        options: Mapping[str, object],
+        robust: bool,
+        costs: tuple[str, bytes] | None,
+        memory: Memory | None,
+    ) -> Job: ...
     def cancel(self) -> None: ...
 
 @final
@@ -80,6 +88,7 @@ class Shards:
 
 def parse_file(grammar: Grammar, job: Job, corpus: Corpus, encoding: str | None) -> tuple[str, str]: ...
 def parse_batch(grammar: Grammar, job: Job, batch: bytes) -> bytes: ...
+def explain(grammar: Grammar, job: Job, text: str) -> tuple[str, str, tuple[str, list[str]]]: ...
 def search(grammar: Grammar, job: Job, query: str, corpus: Corpus, hits: int) -> str: ...
 def tree_svg(nodes: Sequence[tuple[int, str | None, str, str | None]]) -> str: ...
 def run_infimum(arguments: Sequence[str]) -> int: ...

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from infimum._answers import Answer, Reading
+    from infimum._explanation import Explanation
 
 SHOWN_READINGS = 5
 UNFOLDED = '<details open="">'
@@ -26,6 +27,12 @@ def answer(it: Answer) -> str:
     return f"<div>{''.join(parts)}</div>"
 
 
+def explanation(it: Explanation) -> str:
+    """The text, and the reading that comes nearest."""
+    nearest = it.diagnoses[0].reading if it.diagnoses else it.reading
+    return f"<div><pre>{escape(str(it))}</pre>{nearest.tree._repr_html_() if nearest else ''}</div>"
+
+
 def reading(it: Reading) -> str:
     """The tree, and the MRS with a line for each predication."""
     lines = (
@@ -37,6 +44,8 @@ def reading(it: Reading) -> str:
 
 
 def _notes(it: Reading) -> Iterator[str]:
+    for violation in it.violations:
+        yield f"{violation.kind} (cost {violation.cost:g}): {', '.join(words.text for words in violation.words)}"
     for frame in it.frames:
         cases = [f"{role.role} {role.head}" for role in frame.roles] + [
             f"{role} is missing" for role in frame.missing

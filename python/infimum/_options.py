@@ -1,7 +1,8 @@
 """The keyword arguments that all ways of parsing share."""
 
+import os
 from collections.abc import Mapping, Sequence
-from typing import TypedDict, cast
+from typing import Any, TypedDict
 
 from infimum import _native
 from infimum._frames import Memory
@@ -20,6 +21,10 @@ class ParseOptions(TypedDict, total=False):
     timeout: The seconds for one sentence.
     max_memory: The megabytes for one sentence's chart and readings; 4096 by default.
     max_words: The most tokens in one sentence; 300 by default.
+    robust: Give a sentence without a reading the cheapest ones that overlook its faults, or else fragments.
+    costs: With `robust`, a file that says what may be violated, and at what cost.
+    max_cost: With `robust`, the most that a reading may cost; 3 by default.
+    max_effort: With `robust`, the most rule applications in the search.
     frames: Give each reading its case frames, and rank the readings by their fit.
     memory: With `frames`, a `Memory` or its file, instead of the bundled frames.
     rerank: With `frames` and `n`, the number of readings to compare.
@@ -34,28 +39,34 @@ class ParseOptions(TypedDict, total=False):
     timeout: float | None
     max_memory: int | None
     max_words: int | None
+    robust: bool
+    costs: StrPath | None
+    max_cost: float | None
+    max_effort: int | None
     frames: bool
     memory: Memory | StrPath | None
     rerank: int | None
 
 
-def joined(options: Mapping[str, object], **more: object) -> dict[str, object]:
+def joined(options: Mapping[str, Any], **more: object) -> dict[str, object]:
     """The caller's options, which must be those above, and a function's own, with their files opened."""
     for name in options:
         if name not in ParseOptions.__annotations__:
             known = ", ".join(ParseOptions.__annotations__)
             raise TypeError(f"unexpected keyword argument {name!r}; the options of parsing are {known}")
-    memory = options.get("memory")
-    if memory is not None and not options.get("frames"):
-        raise ValueError("memory needs frames=True")
-    if memory is not None and not isinstance(memory, Memory):
-        more["memory"] = Memory(cast(StrPath, memory))
+    for name, flag in ("costs", "robust"), ("memory", "frames"):
+        if options.get(name) is not None and not options.get(flag):
+            raise ValueError(f"{name} needs {flag}=True")
+    if (costs := options.get("costs")) is not None:
+        with open(os.fspath(costs), "rb") as file:
+            more["costs"] = os.fspath(costs), file.read()
+    if not isinstance(memory := options.get("memory"), Memory | None):
+        more["memory"] = Memory(memory)
     return {**options, **more}
 
 
-def job(grammar: _native.Grammar, options: Mapping[str, object]) -> _native.Job:
+def job(grammar: _native.Grammar, options: Mapping[str, Any]) -> _native.Job:
     """The job for what `joined` has returned."""
     rest = dict(options)
-    frames, memory = rest.pop("frames", False), rest.pop("memory", None)
-    framer = (memory if isinstance(memory, Memory) else Memory())._native if frames else None
-    return _native.Job(grammar, {"memory": framer, **rest})
+    robust, costs, frames, memory = (rest.pop(name, None) for name in ("robust", "costs", "frames", "memory"))
+    return _native.Job(grammar, rest, bool(robust), costs, (memory or Memory())._native if frames else None)

@@ -15,6 +15,8 @@ class Summary:
     #: The items with nothing in them, which count in nothing below.
     blank: int
     parsed: int
+    #: Those of them that only robust parsing has found readings for.
+    relaxed: int
     no_parse: int
     lexical_gaps: int
     #: The items that a limit has stopped, by the limit's name.

@@ -22,23 +22,21 @@ use crate::threads::{self, lock};
 /// A summary as JSON and as text.
 type Summed = (String, String);
 
-/// The items for an iterable of strings. One that is no Unicode gets an error for its answer, as such a line does.
+/// The items for an iterable of strings.
 pub fn items(texts: &Bound<'_, PyAny>, first_id: u64) -> PyResult<Vec<Item>> {
-    let item = |(id, text): (u64, PyResult<Bound<'_, PyAny>>)| {
-        let text = text?;
-        let Ok(text) = text.cast::<PyString>() else {
-            return Err(PyTypeError::new_err(format!(
-                "sentence {id} is {}, not str",
-                text.get_type().name()?
-            )));
-        };
-        Ok(text.to_cow().map(|text| Item::new(id, &text)).unwrap_or_else(|_| {
-            let mut item = Item::new(id, &text.to_string_lossy());
-            item.fault = Some(Status::Error("the text has a lone surrogate; was it decoded wrongly?".into()));
-            item
-        }))
+    (first_id..).zip(texts.try_iter()?).map(|(id, text)| item(id, &text?)).collect()
+}
+
+/// A string that is no Unicode gets an error for its answer, as such a line does.
+pub fn item(id: u64, text: &Bound<'_, PyAny>) -> PyResult<Item> {
+    let Ok(text) = text.cast::<PyString>() else {
+        return Err(PyTypeError::new_err(format!("sentence {id} is {}, not str", text.get_type().name()?)));
     };
-    (first_id..).zip(texts.try_iter()?).map(item).collect()
+    Ok(text.to_cow().map(|text| Item::new(id, &text)).unwrap_or_else(|_| {
+        let mut item = Item::new(id, &text.to_string_lossy());
+        item.fault = Some(Status::Error("the text has a lone surrogate; was it decoded wrongly?".into()));
+        item
+    }))
 }
 
 /// A path, or the sentences themselves.

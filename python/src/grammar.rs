@@ -7,13 +7,14 @@ use std::sync::{Arc, Mutex};
 
 use infimum::corpus::Item;
 use infimum::lexicon::{DEFAULT_RULES, Lexicon, Query, Relation};
-use infimum::{Derivation, Engine, Parser};
+use infimum::{Answer, Derivation, Engine, Parser};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::{Bound, PyAny, PyResult, Python, pyclass, pymethods};
 
 use crate::corpus;
 use crate::errors::failure;
 use crate::options::Job;
+use crate::robust::LastCosts;
 use crate::threads::{self, lock};
 
 #[derive(Default)]
@@ -33,10 +34,13 @@ self_cell::self_cell!(
 );
 
 /// A line of JSON, and for each of its results the labels of the nodes in pre-order, with a line end between them.
-type Parsed = (String, Vec<String>);
+pub type Parsed = (String, Vec<String>);
 
 #[pyclass(frozen, module = "infimum._native")]
-pub struct Grammar(Cell);
+pub struct Grammar {
+    cell: Cell,
+    pub costs: LastCosts,
+}
 
 #[pymethods]
 impl Grammar {
@@ -52,7 +56,7 @@ impl Grammar {
             }
         };
         let grammar = threads::run(py, |_| infimum::Grammar::open(name, engine))?;
-        Ok(Self(Cell::new(grammar, |_| Kept::default())))
+        Ok(Self { cell: Cell::new(grammar, |_| Kept::default()), costs: LastCosts::default() })
     }
 
     fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
@@ -96,8 +100,7 @@ impl Grammar {
                 self.with_parser(stop, |grammar, parser| {
                     let parse = |mut item: Item| {
                         let (answer, line) = job.answer(grammar, parser, &mut item);
-                        let labels = answer.results.iter().map(|reading| labels(&reading.derivation));
-                        (item.id, (line, labels.collect()))
+                        (item.id, (line, labels(&answer)))
                     };
                     std::iter::from_fn(next).map(parse).collect::<Vec<_>>()
                 })
@@ -123,7 +126,7 @@ impl Grammar {
         let (mut query, max_rules) = (Query::default(), max_rules.unwrap_or(DEFAULT_RULES));
         (query.relation, query.limit) = (if unify { Relation::Unifies } else { Relation::Subsumes }, limit);
         threads::run(py, |stop| {
-            self.0.with_dependent(|grammar, kept| {
+            self.cell.with_dependent(|grammar, kept| {
                 let known = lock(&kept.lexicons).get(&max_rules).cloned();
                 let lexicon =
                     known.map_or_else(|| Lexicon::new(grammar, max_rules, Some(stop)).map(Arc::new), Ok)?;
@@ -136,7 +139,7 @@ impl Grammar {
 
 impl Grammar {
     pub fn inner(&self) -> &infimum::Grammar {
-        self.0.borrow_owner()
+        self.cell.borrow_owner()
     }
 
     /// Lends a parser. One that was stopped is not kept, since it may have grown large.
@@ -145,7 +148,7 @@ impl Grammar {
         stop: &AtomicBool,
         work: impl for<'g> FnOnce(&'g infimum::Grammar, &mut Parser<'g>) -> T,
     ) -> T {
-        self.0.with_dependent(|grammar, kept| {
+        self.cell.with_dependent(|grammar, kept| {
             let idle = lock(&kept.parsers).pop();
             let mut parser = idle.unwrap_or_else(|| grammar.parser());
             let outcome = work(grammar, &mut parser);
@@ -157,7 +160,11 @@ impl Grammar {
     }
 }
 
-fn labels(derivation: &Derivation) -> String {
+pub fn labels(answer: &Answer) -> Vec<String> {
+    answer.results.iter().map(|reading| tree_labels(&reading.derivation)).collect()
+}
+
+fn tree_labels(derivation: &Derivation) -> String {
     let (mut labels, mut pending) = (Vec::new(), vec![derivation]);
     while let Some(node) = pending.pop() {
         labels.push(node.label.as_deref().filter(|&label| label != "?").unwrap_or_default());

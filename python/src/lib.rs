@@ -12,6 +12,7 @@ mod grammar;
 mod memory;
 mod options;
 mod picture;
+mod robust;
 mod threads;
 
 #[pyo3::pymodule]
@@ -30,6 +31,8 @@ mod _native {
     use crate::options::Job;
     #[pymodule_export]
     use crate::picture::tree_svg;
+    #[pymodule_export]
+    use crate::robust::explain;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

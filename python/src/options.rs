@@ -1,11 +1,13 @@
 //! Keyword arguments as a job for the library.
 
 use std::num::NonZero;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use infimum::corpus::{self, Format};
+use infimum::robust::{Cost, Robust};
 use pyo3::exceptions::{PyOverflowError, PyTypeError, PyValueError};
 use pyo3::prelude::{Bound, PyAny, PyAnyMethods, PyDictMethods, PyResult, pyclass, pymethods};
 use pyo3::types::{PyDict, PyString};
@@ -23,11 +25,20 @@ pub struct Job {
 
 #[pymethods]
 impl Job {
-    /// An option that is `None` keeps its default. They are set in their order, so one that refines another follows it.
+    /// An option that is `None` keeps its default. `costs` has the name and the contents of a file.
     #[new]
-    fn new(grammar: &Grammar, options: &Bound<'_, PyDict>) -> PyResult<Self> {
+    fn new(
+        grammar: &Grammar,
+        options: &Bound<'_, PyDict>,
+        robust: bool,
+        costs: Option<(PathBuf, Vec<u8>)>,
+        memory: Option<&Memory>,
+    ) -> PyResult<Self> {
         let mut job = corpus::Job::default();
         job.format = Format::Json;
+        job.options.robust =
+            robust.then(|| grammar.costs.get(options.py(), grammar.inner(), costs)).transpose()?;
+        job.frames = memory.map(|memory| memory.0.clone());
         // Counting the processors reads files, which takes as long as a short sentence.
         if options.get_item("threads")?.is_none_or(|threads| threads.is_none()) {
             job.threads = std::thread::available_parallelism().unwrap_or(job.threads);
@@ -46,7 +57,7 @@ impl Job {
             "yy_rules needs yy=True"
         } else if job.extras.mrs_json && job.format != Format::Json {
             "mrs_json needs format='json'"
-        } else if job.extras.dmrs && job.format == Format::Tsdb {
+        } else if job.extras.dmrs && !matches!(job.format, Format::Json | Format::Text) {
             "dmrs needs format='json' or 'text'"
         } else if job.frames.is_some() && job.format == Format::Tsdb {
             "a profile has no place for frames"
@@ -97,7 +108,12 @@ fn set(
         }
         "max_memory" => options.max_memory = number(value)?.saturating_mul(1 << 20),
         "max_words" => options.max_words = number(value)?,
-        "memory" => job.frames = Some(value.cast::<Memory>()?.get().0.clone()),
+        "max_cost" => {
+            let cost = Cost::new(value.extract()?);
+            robust(job)?.max_cost =
+                cost.ok_or_else(|| expected(&format!("a number from 0 to {}", Cost::MAX), value))?;
+        }
+        "max_effort" => robust(job)?.max_effort = number(value)?,
         "rerank" => {
             let framer = job.frames.as_mut().ok_or_else(|| PyValueError::new_err("it needs frames=True"))?;
             framer.candidates = Some(positive(value)?);
@@ -109,7 +125,8 @@ fn set(
                 "json" => Format::Json,
                 "text" => Format::Text,
                 "tsdb" => Format::Tsdb,
-                _ => return Err(expected("'json', 'text' or 'tsdb'", value)),
+                "html" => Format::Html,
+                _ => return Err(expected("'json', 'text', 'html' or 'tsdb'", value)),
             }
         }
         "mrs_json" => job.extras.mrs_json = value.is_truthy()?,
@@ -120,6 +137,10 @@ fn set(
         _ => return Err(PyTypeError::new_err("there is no such option")),
     }
     Ok(())
+}
+
+fn robust(job: &mut corpus::Job) -> PyResult<&mut Robust> {
+    job.options.robust.as_mut().ok_or_else(|| PyValueError::new_err("it needs robust=True"))
 }
 
 fn number(value: &Bound<'_, PyAny>) -> PyResult<usize> {

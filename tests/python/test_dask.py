@@ -4,6 +4,7 @@ import gzip
 import json
 import os
 import pickle
+import re
 import shutil
 import signal
 import subprocess
@@ -17,7 +18,7 @@ import psutil
 import pytest
 from distributed import Client, LocalCluster, Worker, WorkerPlugin
 
-from infimum import Error, Grammar
+from infimum import Error, Grammar, Memory
 from infimum.dask import parse_corpus
 
 COMMAND = (sys.executable, "-m", "infimum.dask")
@@ -157,6 +158,34 @@ def test_only_what_is_lost_is_parsed_again(client: Client, english: Grammar, tmp
     assert out.read_bytes() == (tmp_path / "expected").read_bytes()
 
 
+def test_costs_and_memories_reach_workers_that_lack_the_files(
+    client: Client, infimum: Path, image: Path, corpus: Path, tmp_path: Path
+) -> None:
+    costs, memory, out = tmp_path / "costs", tmp_path / "memory", tmp_path / "out"
+    costs.write_text("CASE 0.5 case\n")
+    Memory.build(seed=3).save(memory)
+    expected = parse(
+        infimum, image, corpus, "--format=json", "--robust", "--costs", costs, "--frames", "--memory", memory
+    )
+    options: dict[str, Any] = {
+        "robust": True,
+        "costs": costs,
+        "frames": True,
+        "memory": memory,
+        "output": out,
+    }
+
+    def remove_files(finished: int, total: int) -> None:
+        costs.unlink(missing_ok=True)
+        memory.unlink(missing_ok=True)
+
+    summary = parse_corpus(
+        image, corpus, tmp_path / "s", scheduler=client, shard_size=99, progress=remove_files, **options
+    )
+    assert (out.read_bytes(), f"{summary}\n".encode()) == (expected.stdout, expected.stderr)
+    assert summary.relaxed > 0
+
+
 def test_a_folder_is_for_one_grammar_corpus_and_job(client: Client, english: Grammar, tmp_path: Path) -> None:
     same: dict[str, Any] = {"grammar": english, "corpus": FEW, "folder": tmp_path, "scheduler": client}
     first = parse_corpus(**same, shard_size=2)
@@ -166,6 +195,8 @@ def test_a_folder_is_for_one_grammar_corpus_and_job(client: Client, english: Gra
         ({"corpus": [*FEW[:-1], "Other."]}, "another corpus"),
         ({"corpus": [*FEW, "More."]}, "another corpus, of 5 items"),
         ({"n": 1}, "-n is not"),
+        ({"robust": True}, "--robust is not"),
+        ({"frames": True}, "--frames.* is not"),
         ({"gzip": True}, "--gzip is not"),
         ({"timeout": 9}, "--timeout is not.*--new-limits"),
         ({"shard_size": 3}, "shard size is 2"),
@@ -251,6 +282,14 @@ def test_ctrl_c_ends_a_run_in_the_middle_of_a_shard(image: Path, tmp_path: Path)
         "interrupted; the same command goes on from the finished shards",
     )
     assert list(shards(tmp_path / "shards")) == ["00000000.jsonl"]
+
+
+def test_the_command_has_every_option_of_parse(infimum: Path) -> None:
+    ours, theirs = (
+        set(re.findall(r"--[a-z-]+", subprocess.check_output([*command, "--help"], text=True)))
+        for command in (COMMAND, (str(infimum), "parse"))
+    )
+    assert theirs - ours == {"--resume"}
 
 
 def test_a_lost_cluster_is_an_error(client: Client, english: Grammar, corpus: Path, tmp_path: Path) -> None:

@@ -12,7 +12,7 @@ from infimum import Answer, Error, Grammar, Memory
 SOURCES = Path(__file__).parents[1] / "cli/frames"
 CLAUSE = {
     "verb": "break",
-    "arguments": [{"function": "subj", "head": "stone"}, {"function": "obj", "head": "window"}],
+    "arguments": [{"function": "subject", "head": "stone"}, {"function": "object", "head": "window"}],
 }
 
 

@@ -7,7 +7,7 @@ import logging
 import sys
 from collections.abc import Sequence
 
-from infimum import Error, __version__
+from infimum import Error, Grammar, __version__
 from infimum.dask._cluster import log
 from infimum.dask._run import parse_corpus
 
@@ -25,6 +25,7 @@ def main(arguments: Sequence[str]) -> int:
         notes.setFormatter(logging.Formatter("note: %(message)s"))
         log.setLevel(logging.INFO)
     try:
+        options["grammar"] = Grammar(options["grammar"], engine=options.pop("engine"))
         summary = parse_corpus(**options, progress=None if quiet or not sys.stderr.isatty() else _progress)
     except ValueError as wrong:
         parser.error(str(wrong))
@@ -73,10 +74,14 @@ def _parser() -> argparse.ArgumentParser:
     add("--format", choices=["json", "text"], default="json", help="[default: json]")
     add("-n", type=int, help="keep only the best N readings")
     add("--roots", type=lambda names: names.split(","), metavar="NAME,...")
+    add("--engine", choices=["jit", "interp"], default="jit")
     add("--encoding", metavar="NAME")
     add("--no-normalize", dest="normalize", action="store_false")
-    for flag in "--count", "--yy", "--yy-rules", "--mrs-json", "--dmrs", "--frames":
+    for flag in "--count", "--yy", "--yy-rules", "--mrs-json", "--dmrs", "--robust", "--frames":
         add(flag, action="store_true")
+    add("--costs", metavar="FILE")
+    add("--max-cost", type=float, metavar="COST")
+    add("--max-effort", type=int, metavar="N")
     add("--memory", metavar="FILE")
     add("--rerank", type=int, metavar="N")
     add("--timeout", type=float, metavar="SECONDS")
