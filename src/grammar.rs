@@ -12,7 +12,7 @@ use infimum_syntax::{Diagnostics, Severity, Sources, maxent};
 
 use crate::accents::Accents;
 use crate::source::open_image;
-use crate::{Error, Report, Source, Status, Token};
+use crate::{Error, Report, Source, Status, Token, archive};
 
 /// What runs the marker code.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -149,22 +149,22 @@ impl Grammar {
 
     fn archive(&self) -> Result<Vec<u8>, Error> {
         match &self.origin {
-            Origin::Sources(report) => Ok(report.archive()),
+            Origin::Sources(report) => Ok(archive::pack(&report.source)),
             Origin::Image(path, image) => image.sources().map(<[u8]>::to_vec).map_err(Error::image(path)),
         }
     }
 
     /// The sources as they were when the grammar was compiled.
-    pub(crate) fn source_files(&self) -> Result<crate::source::Files, Error> {
+    pub(crate) fn source_files(&self) -> Result<archive::Files, Error> {
         match &self.origin {
             Origin::Sources(Report { source, .. }) => Ok((source.config.clone(), source.files.snapshot())),
-            Origin::Image(path, image) => crate::source::unpack(path, image),
+            Origin::Image(path, image) => archive::unpack(path, image),
         }
     }
 
     /// A hash of the contents of the source files, wherever they lie.
     pub(crate) fn digest(&self) -> Result<u64, Error> {
-        Ok(crate::source::digest(&self.archive()?))
+        Ok(archive::digest(&self.archive()?))
     }
 
     /// Ranks readings with the maximum-entropy model in this file, instead of the grammar's own.

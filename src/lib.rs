@@ -49,6 +49,7 @@
 extern crate self as infimum;
 
 mod accents;
+mod archive;
 mod bundled;
 #[doc(hidden)]
 pub mod cli;
@@ -63,6 +64,7 @@ pub mod lexicon;
 pub mod logic;
 pub mod regression;
 mod replace;
+mod report;
 pub mod robust;
 mod source;
 mod tsdb;
@@ -79,4 +81,5 @@ pub use infimum_parser::{
     Answer, Derivation, Lattices, Leaf, Limit, Matrix, Options, Parser, Reading, Row, Statistics, Status,
     Token, Typed, Yield,
 };
-pub use source::{Report, Source};
+pub use report::Report;
+pub use source::Source;

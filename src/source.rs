@@ -1,21 +1,13 @@
 //! The source files of a grammar: on disk, bundled, or kept in an image.
 
-use std::fmt;
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use infimum_machine::image::{self, Image, ImageError};
-use infimum_syntax::{Diagnostics, Severity, Sources};
+use infimum_machine::image::{self, Image};
+use infimum_syntax::{Diagnostics, Sources};
 
-use crate::{Error, bundled};
-
-/// No image's sources unpack to more than this.
-const MAX_UNPACKED_BYTES: usize = 1 << 32;
-
-/// The sources in an image of format version 1: the configuration's path, and each file's path, length and
-/// contents as an LZ4 block, all in postcard's encoding.
-type Archive<'a> = (String, Vec<(String, usize, &'a [u8])>);
+use crate::{Error, Report, archive, bundled};
 
 /// A grammar that has yet to be compiled.
 ///
@@ -73,7 +65,7 @@ impl Source {
     }
 
     pub(crate) fn from_image(path: &Path, image: &Image) -> Result<Self, Error> {
-        unpack(path, image).map(|(config, files)| Self::from_files(config, files))
+        archive::unpack(path, image).map(|(config, files)| Self::from_files(config, files))
     }
 
     /// Finds every error and warning, rules that can never apply included.
@@ -92,23 +84,6 @@ impl Source {
             None => Err(Error::Grammar(Box::new(report))),
         }
     }
-}
-
-/// The path of a configuration, and the path and the contents of each file of its grammar.
-pub(crate) type Files = (PathBuf, Vec<(PathBuf, Vec<u8>)>);
-
-/// The sources that an image holds.
-pub(crate) fn unpack(path: &Path, image: &Image) -> Result<Files, Error> {
-    let unpack = || {
-        let damaged = || ImageError::Damaged("sources".into());
-        let (config, files): Archive<'_> = postcard::from_bytes(image.sources()?).map_err(|_| damaged())?;
-        let files = files.into_iter().map(|(name, length, packed)| {
-            let length = Some(length).filter(|&length| length < MAX_UNPACKED_BYTES)?;
-            Some((name.into(), lz4_flex::decompress(packed, length).ok()?))
-        });
-        Ok((config.into(), files.collect::<Option<Vec<_>>>().ok_or_else(damaged)?))
-    };
-    unpack().map_err(Error::image(path))
 }
 
 /// Refuses a file that is no image and cannot be a configuration either, before it is shown as source text.
@@ -133,73 +108,6 @@ fn check_is_text(path: &Path) -> Result<(), Error> {
     Err(Error::Other(format!("{} {problem}", path.display())))
 }
 
-/// A hash of the contents of the files in an archive, whatever their names and order.
-pub(crate) fn digest(archive: &[u8]) -> u64 {
-    let (_, files): Archive<'_> = postcard::from_bytes(archive).unwrap_or_default();
-    files.iter().map(|(_, _, packed)| xxhash_rust::xxh3::xxh3_64(packed)).fold(0, u64::wrapping_add)
-}
-
 pub(crate) fn open_image(path: &Path) -> Result<Image, Error> {
     Image::open(path).map_err(Error::image(path))
-}
-
-/// What the compiler has to say about a grammar.
-pub struct Report {
-    pub(crate) source: Source,
-    pub(crate) diagnostics: Diagnostics,
-}
-
-impl Report {
-    /// The number of errors.
-    pub fn errors(&self) -> usize {
-        self.diagnostics.errors()
-    }
-
-    /// The number of warnings.
-    pub fn warnings(&self) -> usize {
-        self.diagnostics.warnings()
-    }
-
-    /// The errors and the warnings, each with the lines that it is about.
-    pub fn text(&self, colour: bool) -> String {
-        self.diagnostics.render(&self.source.files, Severity::Warning, colour)
-    }
-
-    /// The errors alone.
-    pub fn errors_text(&self, colour: bool) -> String {
-        self.diagnostics.render(&self.source.files, Severity::Error, colour)
-    }
-
-    /// One line with the numbers of both.
-    pub fn summary(&self) -> String {
-        let count =
-            |number: usize, noun: &str| format!("{number} {noun}{}", if number == 1 { "" } else { "s" });
-        format!(
-            "{}: {}, {}",
-            self.source.config.display(),
-            count(self.errors(), "error"),
-            count(self.warnings(), "warning")
-        )
-    }
-
-    /// The files that were read, as an image keeps them.
-    pub(crate) fn archive(&self) -> Vec<u8> {
-        let name = |path: &Path| path.to_string_lossy().into_owned();
-        let packed: Vec<_> = self
-            .source
-            .files
-            .snapshot()
-            .into_iter()
-            .map(|(path, text)| (name(&path), text.len(), lz4_flex::compress(&text)))
-            .collect();
-        let files = packed.iter().map(|(name, length, packed)| (name.clone(), *length, packed.as_slice()));
-        let archive: Archive<'_> = (name(&self.source.config), files.collect());
-        postcard::to_stdvec(&archive).expect("strings and bytes can always be encoded")
-    }
-}
-
-impl fmt::Debug for Report {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}", self.text(false), self.summary())
-    }
 }

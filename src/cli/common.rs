@@ -1,4 +1,4 @@
-//! What the `infimum` and `infimum-ace` commands both need, and the library does not offer.
+//! What the `infimum` and `infimum-ace` commands both need.
 
 use std::io::{self, Write};
 use std::time::Duration;

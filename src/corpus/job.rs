@@ -1,27 +1,18 @@
-//! A whole run over a corpus: parsing, writing, checkpoints and resuming.
+//! What to do with each item of a corpus, and a whole run over one.
 
-use std::collections::BTreeMap;
-use std::fs::{self, File};
 use std::num::NonZero;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use xxhash_rust::xxh3::xxh3_64_with_seed;
-
-use super::sink::{Sink, has_gzip_name};
-use super::staging::{Checkpoint, Staging};
+use super::identity::digest;
+use super::output::Output;
 use super::{Input, Item, Summary};
 use crate::format::{self, Extras, html};
 use crate::frames::Framer;
-use crate::robust::{Cost, Robust};
 use crate::tsdb::ProfileWriter;
 use crate::{Answer, Error, Grammar, Options, Parser, Status};
-
-const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(1);
-/// Settings that the checkpoints of earlier releases lack, and that were off in their runs.
-const LATER_FLAGS: &[&str] = &["--robust", "--frames, --memory or --rerank"];
 
 /// The form of an output.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -104,10 +95,10 @@ impl Job {
         mut observe: impl FnMut(Event<'_>) + Send,
     ) -> Result<Summary, Error> {
         let profile = (self.format == Format::Tsdb).then(|| ProfileWriter::new(input.profile(), self.gzip));
-        let mut output = self.open(grammar, &mut input, profile.as_ref(), &mut observe)?;
+        let mut output = Output::open(self, grammar, &mut input, profile.as_ref(), &mut observe)?;
         let job = self.for_format();
-        if self.format == Format::Html && output.state.lengths.is_empty() {
-            output.sinks.iter_mut().try_for_each(|sink| sink.write(&html::head()))?;
+        if self.format == Format::Html && output.is_new() {
+            output.write(&[html::head()])?;
         }
         let written = super::run(
             grammar,
@@ -125,33 +116,12 @@ impl Job {
             },
             |(item, digest, answer, texts)| {
                 self.check_cancelled()?;
-                output.sinks.iter_mut().zip(&texts).try_for_each(|(sink, text)| sink.write(text))?;
-                output.state.input_digest = chain(output.state.input_digest, digest);
-                output.state.summary.add(&item, &answer, &job.options);
-                observe(Event::Written(&output.state.summary));
-                let is_due = output.saved.is_none_or(|saved| saved.elapsed() >= CHECKPOINT_INTERVAL);
-                if output.staging.is_some() && is_due { output.checkpoint() } else { Ok(()) }
+                output.write(&texts)?;
+                observe(Event::Written(output.count(&item, digest, &answer, &job.options)));
+                output.checkpoint_if_due()
             },
         );
-        let written = written.and_then(|()| output.checkpoint());
-        let Output { sinks, staging, state, .. } = output;
-        drop(sinks);
-        match (staging, written) {
-            (Some(staging), Ok(())) => {
-                if let Some(profile) = &profile {
-                    profile.finish(&staging.output(), grammar, &state.summary)?;
-                }
-                staging.publish()?;
-            }
-            (Some(staging), Err(error)) if !staging.has_checkpoint() => {
-                return staging.discard().and(Err(error));
-            }
-            (Some(_), Err(error)) => {
-                return Err(Error::Other(format!("{error}; the work so far is kept for --resume")));
-            }
-            (None, written) => written?,
-        }
-        Ok(state.summary)
+        output.finish(written, grammar, profile.as_ref())
     }
 
     /// Parses one item with a parser of this grammar, and returns its answer with the text that the format has
@@ -213,172 +183,4 @@ impl Job {
             false => Ok(()),
         }
     }
-
-    /// Makes the output ready for the next item of the input, which has moved past the items that are done.
-    fn open(
-        &self,
-        grammar: &Grammar,
-        input: &mut Input,
-        profile: Option<&ProfileWriter>,
-        observe: &mut impl FnMut(Event<'_>),
-    ) -> Result<Output, Error> {
-        let is_stream = |path: &Path| path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir());
-        let gzip = self.gzip || self.output.as_deref().is_some_and(has_gzip_name);
-        let destination = match &self.output {
-            Some(path) if !is_stream(path) => path,
-            _ if self.resume || profile.is_some() => {
-                return Err(Error::Other("a profile or a resumed run cannot be written to a stream".into()));
-            }
-            Some(path) => {
-                let file = File::options().write(true).open(path).map_err(Error::io(path))?;
-                return Ok(Output::stream(Sink::new(path, file, 0, gzip)));
-            }
-            None => return Ok(Output::stream(Sink::standard_output(gzip))),
-        };
-        match profile {
-            Some(_) => ProfileWriter::check_replaceable(destination)?,
-            None => check_replaceable(destination, input)?,
-        }
-        let (staging, settings) = (Staging::claim(destination)?, self.settings(grammar, gzip)?);
-        let state = if self.resume && staging.has_checkpoint() {
-            let state = resume(&staging, &settings, input)?;
-            observe(Event::Resumed(&state.summary));
-            state
-        } else {
-            if self.resume || staging.has_checkpoint() {
-                observe(if self.resume { Event::NothingToResume } else { Event::Discarded });
-            }
-            staging.clear()?;
-            Checkpoint { settings, ..Checkpoint::default() }
-        };
-        let (paths, gzip) = match profile {
-            Some(profile) => {
-                fs::create_dir_all(staging.output()).map_err(Error::io(staging.output()))?;
-                (profile.growing_files(&staging.output()), self.gzip)
-            }
-            None => (vec![staging.output()], gzip),
-        };
-        let lengths = state.lengths.iter().copied().chain(std::iter::repeat(0));
-        let sinks = paths.iter().zip(lengths).map(|(path, length)| staging.sink(path, length, gzip));
-        Ok(Output { sinks: sinks.collect::<Result<_, _>>()?, staging: Some(staging), state, saved: None })
-    }
-
-    /// All that decides the answers, apart from the limits.
-    pub(super) fn settings(&self, grammar: &Grammar, gzip: bool) -> Result<BTreeMap<String, String>, Error> {
-        let Options { results, count, yy, yy_rules, roots, robust, .. } = &self.options;
-        let settings = [
-            ("the grammar", format!("{:016x}", grammar.digest()?)),
-            ("--format", format!("{:?}", self.format).to_lowercase()),
-            ("-n", results.to_string()),
-            ("--count", count.to_string()),
-            ("--yy", yy.to_string()),
-            ("--yy-rules", yy_rules.to_string()),
-            ("--roots", roots.iter().flatten().map(|root| format!("{root} ")).collect()),
-            ("--no-normalize", (!self.normalize).to_string()),
-            ("--mrs-json", self.extras.mrs_json.to_string()),
-            ("--dmrs", self.extras.dmrs.to_string()),
-            ("--frames, --memory or --rerank", self.frames.as_ref().map(Framer::setting).unwrap_or_default()),
-            ("--robust", robust.as_ref().map(robust_setting).unwrap_or_default()),
-            ("--gzip", gzip.to_string()),
-        ];
-        Ok(settings.into_iter().map(|(name, value)| (name.to_owned(), value)).collect())
-    }
-}
-
-struct Output {
-    sinks: Vec<Sink>,
-    staging: Option<Staging>,
-    state: Checkpoint,
-    saved: Option<Instant>,
-}
-
-impl Output {
-    fn stream(sink: Sink) -> Self {
-        Self { sinks: vec![sink], staging: None, state: Checkpoint::default(), saved: None }
-    }
-
-    fn checkpoint(&mut self) -> Result<(), Error> {
-        self.state.lengths = self.sinks.iter_mut().map(Sink::complete).collect::<Result<_, _>>()?;
-        if let Some(staging) = &self.staging {
-            self.sinks.iter().try_for_each(Sink::sync)?;
-            staging.save(&self.state)?;
-            self.saved = Some(Instant::now());
-        }
-        Ok(())
-    }
-}
-
-/// The last checkpoint, if it is of the same job over the same items, which are skipped.
-fn resume(
-    staging: &Staging,
-    settings: &BTreeMap<String, String>,
-    input: &mut Input,
-) -> Result<Checkpoint, Error> {
-    let state = staging.load()?;
-    if let Some(name) = changed_setting(&state.settings, settings) {
-        return Err(staging.cannot_resume(&format!("{name} is not as it was in that run")));
-    }
-    let done = state.summary.items;
-    let found = input.take(done as usize).try_fold(0, |before, item| Ok(chain(before, digest(&item?))))?;
-    match found == state.input_digest {
-        true => Ok(state),
-        false => {
-            Err(staging
-                .cannot_resume(&format!("the input has changed within the {done} items that are done")))
-        }
-    }
-}
-
-/// The highest cost, and a hash of all costs.
-fn robust_setting(robust: &Robust) -> String {
-    let number = |cost: Option<Cost>| cost.map_or(0.0, Cost::number);
-    let prices = robust
-        .costs
-        .prices
-        .iter()
-        .map(|price| format!("{} {} {}\n", price.path.join("."), number(price.cost), price.kind));
-    let paradigms = robust.costs.paradigms.iter().map(|forms| forms.join(" ") + "\n");
-    let costs = prices.chain(paradigms).collect::<String>() + &number(robust.costs.inflection).to_string();
-    format!("{} {:016x}", robust.max_cost.number(), xxh3_64_with_seed(costs.as_bytes(), 0))
-}
-
-/// The name of a stored setting that has another value now.
-pub(super) fn changed_setting<'a>(
-    old: &'a BTreeMap<String, String>,
-    new: &'a BTreeMap<String, String>,
-) -> Option<&'a str> {
-    let added = || {
-        new.iter().find(|&(name, value)| {
-            LATER_FLAGS.contains(&name.as_str()) && !old.contains_key(name) && !value.is_empty()
-        })
-    };
-    old.iter()
-        .find(|&(name, value)| new.get(name) != Some(value))
-        .or_else(added)
-        .map(|(name, _)| name.as_str())
-}
-
-pub(super) fn check_replaceable(destination: &Path, input: &Input) -> Result<(), Error> {
-    let Ok(old) = destination.canonicalize() else { return Ok(()) };
-    let read = input.path().and_then(|path| path.canonicalize().ok());
-    let problem = if old.is_dir() {
-        "a folder"
-    } else if read.is_some_and(|read| old.starts_with(read)) {
-        "the input"
-    } else if infimum_machine::image::is_image(&old).unwrap_or(false)
-        || old.extension().is_some_and(|end| end == "tdl")
-    {
-        "a grammar"
-    } else {
-        return Ok(());
-    };
-    Err(Error::Other(format!("{} is {problem}; choose another name for the output", destination.display())))
-}
-
-pub(super) fn digest(item: &Item) -> u64 {
-    xxh3_64_with_seed(item.text.as_bytes(), item.id)
-}
-
-pub(super) fn chain(before: u64, digest: u64) -> u64 {
-    xxh3_64_with_seed(&digest.to_le_bytes(), before)
 }

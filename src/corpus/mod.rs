@@ -18,10 +18,12 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod identity;
 mod input;
 mod job;
 pub(crate) mod lines;
 mod lock;
+mod output;
 pub mod shards;
 mod sink;
 mod staging;

@@ -9,7 +9,8 @@ use std::fmt::Write;
 use infimum_mrs::simple;
 use infimum_parser::EdgeSummary;
 
-use super::{escape_markup as escape, mrs_svg, reading_title, tree_svg, verdict, words};
+use super::text::{reading_title, verdict, words};
+use super::{escape_markup as escape, mrs_svg, tree_svg};
 use crate::explain::{Explanation, Line, blamed, quoted_headline};
 use crate::frames::{self, Analysis};
 use crate::robust::Violation;

@@ -61,16 +61,11 @@ pub(crate) fn derive<'h>(
     daughter: Structure<'_>,
     words: &[TypeId],
 ) -> Option<Structure<'h>> {
-    let mut unifier = heap.start(grammar.signature());
-    let daughter = unifier.load(daughter).ok()?;
-    let (mother, all) = grammar.rule(rule).apply(&grammar.structures, &mut unifier, &[daughter]).ok()?;
-    if grammar.words.morphology.affix(rule).is_some()
-        && let Some(list) = unifier.at(mother, &grammar.words.orthography).ok()?
-    {
-        grammar.lists.fill(&mut unifier, list, words).ok()?;
-    }
-    unifier.check_cycles(all).ok()?;
-    Some(unifier.copy_restricted(mother, &grammar.deleted))
+    let mother = grammar.derive(heap, rule, daughter, |unifier, _, [mother, _]| {
+        let list = unifier.at(mother, &grammar.words.orthography)?;
+        list.map_or(Ok(()), |list| grammar.lists.fill(unifier, list, words))
+    });
+    mother.ok()
 }
 
 /// The word that takes the affix.

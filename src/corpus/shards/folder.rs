@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::corpus::job::changed_setting;
+use crate::corpus::identity::changed_setting;
 use crate::corpus::{Format, Job, Summary, lock};
 use crate::replace::{TEMPORARY_PREFIX, replace};
 use crate::versioned::{self, Kind};
@@ -35,12 +35,7 @@ pub(super) struct Manifest {
 impl Manifest {
     /// For a corpus that has no items yet.
     pub fn new(grammar: &Grammar, job: &Job, shard_size: NonZero<usize>) -> Result<Self, Error> {
-        let limits = [
-            ("--timeout", job.options.timeout.map_or("none".into(), |time| time.as_secs_f64().to_string())),
-            ("--max-memory", (job.options.max_memory >> 20).to_string()),
-            ("--max-words", job.options.max_words.to_string()),
-        ];
-        let limits = limits.into_iter().map(|(name, value)| (name.to_owned(), value)).collect();
+        let limits = job.limits();
         Ok(Self {
             settings: job.settings(grammar, job.gzip)?,
             limits,

@@ -33,7 +33,8 @@ use std::path::Path;
 pub use batch::{Batch, parse_batch};
 use folder::{Folder, Manifest};
 
-use super::job::{chain, check_replaceable, digest};
+use super::identity::{chain, digest};
+use super::output::check_replaceable;
 use super::{Format, Input, Job, Summary};
 use crate::{Error, Grammar};
 

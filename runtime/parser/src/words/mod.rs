@@ -1,7 +1,7 @@
 //! From tokens to the lexical edges that go into the chart.
 //!
 //! What a word can be does not depend on its sentence, so morphology, lookup and lexical rules run once for
-//! each distinct token, and the results are kept as [`Item`]s: how each was derived, and its restricted
+//! each distinct token, and the results are kept as `Item`s: how each was derived, and its restricted
 //! structure. Whole structures are built again, from the real tokens, for the few items that unpacking
 //! asks for. Chart dependencies and lexical filtering do depend on the sentence, and run for each.
 

@@ -62,10 +62,10 @@ pub(crate) struct Respelling {
     pub given: bool,
 }
 
-/// Where [`derive`] puts the daughter.
+/// Where [`Grammar::derive`] puts the daughter.
 pub(crate) const DAUGHTER: Address = Address::FIRST;
 
-/// The result of a lexical rule.
+/// The result of a lexical rule, spelled by its affix.
 pub(crate) fn derive<'h>(
     grammar: &'h Grammar,
     heap: &'h mut Heap,
@@ -74,14 +74,30 @@ pub(crate) fn derive<'h>(
     daughter: Structure<'_>,
     respelling: Respelling,
 ) -> Result<Structure<'h>, Failed> {
-    let mut unifier = heap.start(grammar.signature());
-    let daughter = unifier.load(daughter)?;
-    let (mother, all) = grammar.rule(rule).apply(&grammar.structures, &mut unifier, &[daughter])?;
-    if let Some(affix) = grammar.words.morphology.affix(rule) {
-        respell(grammar, &mut unifier, strings, affix, [mother, daughter], respelling)?;
+    grammar.derive(heap, rule, daughter, |unifier, affix, signs| {
+        respell(grammar, unifier, strings, affix, signs, respelling)
+    })
+}
+
+impl Grammar {
+    /// The result of a lexical rule. If the rule has an affix, `spell` gets the mother and the daughter, and
+    /// gives the mother her words.
+    pub fn derive<'h>(
+        &'h self,
+        heap: &'h mut Heap,
+        rule: RuleId,
+        daughter: Structure<'_>,
+        spell: impl FnOnce(&mut Unifier<'_>, &Affix, [Address; 2]) -> Result<(), Failed>,
+    ) -> Result<Structure<'h>, Failed> {
+        let mut unifier = heap.start(self.signature());
+        let daughter = unifier.load(daughter)?;
+        let (mother, all) = self.rule(rule).apply(&self.structures, &mut unifier, &[daughter])?;
+        if let Some(affix) = self.words.morphology.affix(rule) {
+            spell(&mut unifier, affix, [mother, daughter])?;
+        }
+        unifier.check_cycles(all)?;
+        Ok(unifier.copy_restricted(mother, &self.deleted))
     }
-    unifier.check_cycles(all)?;
-    Ok(unifier.copy_restricted(mother, &grammar.deleted))
 }
 
 /// Gives the mother the daughter's words, with the affix on the first or the last. A daughter that does not
