@@ -41,7 +41,7 @@ pub struct Framer {
     /// Tells memories apart when a run is resumed.
     digest: u64,
     /// How many of the grammar's best readings to compare, if fewer are to be kept. By default 64, and with a
-    /// large grammar 6 for eight or nine words and 2 for more.
+    /// large grammar 4 for eight or nine words and 2 for more.
     pub candidates: Option<NonZero<usize>>,
 }
 
@@ -105,7 +105,7 @@ impl Framer {
             let usual = match input.split_whitespace().count() {
                 _ if grammar.sizes().types < SMALL_GRAMMAR => 64,
                 ..=7 => 64,
-                8..=9 => 6,
+                8..=9 => 4,
                 _ => 2,
             };
             wider.results = options.results.max(self.candidates.map_or(usual, NonZero::get));

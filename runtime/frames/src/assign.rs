@@ -177,7 +177,12 @@ impl Memory {
     }
 
     /// The first of the adjuncts or modifiers that has the phrase's function and a prototype like its noun.
-    pub(crate) fn adjunct(&self, list: &str, phrase: &Phrase<'_>) -> Option<Choice> {
+    pub(crate) fn adjunct(&self, list: &'static str, phrase: &Phrase<'_>) -> Option<Choice> {
+        let key = (list, phrase.function.clone(), phrase.concept);
+        self.recalled.adjuncts.get(key, || self.first_adjunct(list, phrase))
+    }
+
+    fn first_adjunct(&self, list: &str, phrase: &Phrase<'_>) -> Option<Choice> {
         let names: SmallVec<[&str; 4]> = self.index.lexicon.names(phrase.function).collect();
         self.index.lexicon.senses(list).iter().find_map(|&(class, weight)| {
             let frame = FrameId { class, passive: false, entry: 0 };

@@ -46,7 +46,7 @@ impl Argument {
 }
 
 /// A grammatical function.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Function {
     /// `subject`.

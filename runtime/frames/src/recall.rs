@@ -7,10 +7,11 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 use xxhash_rust::xxh3::xxh3_64;
 
+use crate::assign::Choice;
 use crate::lexicon::{ClassId, ConceptId};
 use crate::memo::Memo;
 use crate::memory::Tag;
-use crate::{Memory, Space, Vector};
+use crate::{Function, Memory, Space, Vector};
 
 const MAX_KEPT: usize = 1 << 16;
 
@@ -50,6 +51,7 @@ pub struct Recalled {
     similarities: Memo<(ClassId, ConceptId), Cases>,
     demands: Memo<FrameId, Demands>,
     expressed: Memo<(FrameId, u64), Cases>,
+    pub adjuncts: Memo<(&'static str, Function, Option<ConceptId>), Option<Choice>>,
 }
 
 impl Default for Recalled {
@@ -59,6 +61,7 @@ impl Default for Recalled {
             similarities: Memo::new(MAX_KEPT),
             demands: Memo::new(MAX_KEPT),
             expressed: Memo::new(MAX_KEPT),
+            adjuncts: Memo::new(MAX_KEPT),
         }
     }
 }
