@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 use super::sink::Sink;
 use super::{Summary, lock};
 use crate::Error;
+use crate::replace::folder_of;
 use crate::versioned::{self, Kind};
 
 const STATE: Kind = Kind { name: "infimum-resume", version: 1 };
@@ -50,7 +51,9 @@ impl Staging {
         };
         let folder = destination.with_added_extension("partial");
         if !folder.is_dir() {
-            fs::create_dir(&folder).map_err(Error::io(&folder))?;
+            // Unless a file is in the way, the fault is with the folder that the user has named.
+            let culprit = if folder.exists() { &folder } else { folder_of(&folder) };
+            fs::create_dir(&folder).map_err(Error::io(culprit))?;
         }
         let lock = lock::take(&folder, &destination)?;
         let replaced = folder.join(REPLACED);

@@ -135,3 +135,9 @@ fn a_checkpoint_in_version_1_is_resumed() {
     assert!(folder.run(&format!("{PARSE} -o out --resume"), "\n").succeeded().errors.contains("blick (7)"));
     assert!(folder.read("out").starts_with("kept\n{\"id\":1,"));
 }
+
+#[test]
+fn a_missing_folder_is_named_as_the_user_wrote_it() {
+    let ended = Folder::new().run("infimum parse config.tdl -o absent/answers", "a a\n");
+    ended.assert_refused(1, "error: absent: ");
+}
