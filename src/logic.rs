@@ -43,7 +43,7 @@ pub struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         let (engine, interrupt, search_path, arguments) = Default::default();
-        Self { engine, compile_after: 500, interrupt, search_path, arguments }
+        Self { engine, compile_after: 200, interrupt, search_path, arguments }
     }
 }
 

@@ -14,7 +14,7 @@ use infimum_machine::code::Program;
 pub struct Disasm {
     /// An image, an ACE config.tdl, a bundled grammar, or a LiLFeS program (`.lil`)
     grammar: PathBuf,
-    /// Only the programs of these rules or predicates, or `categories`, `packing`, `lexical rules`, `token mapping`, `lexical filtering`
+    /// Only the programs of these rules or predicates, or `categories`, `packing`, `constraints`, `lexical rules`, `token mapping`, `lexical filtering`
     names: Vec<String>,
     /// What to show
     #[arg(long, value_enum, default_value = "marker")]

@@ -1,4 +1,4 @@
-//! Native code does what the interpreter does, for random heads and random unifications.
+//! Native code does what the interpreter does, for random heads, unifications and copies.
 
 use fastrand::Rng;
 use infimum::logic;
@@ -12,7 +12,11 @@ const TYPES: &str = r"
     tied <- [ac] ./ constr\(A\X & C\X).
     same <- [pred].  same(X, X).
     rule <- [pred].
-    show <- [pred].  show(X) :- canonical_copy(X, Copy), printAVM(Copy).
+    wrong <- [bot].  kept <- [pred].  :- declare_array(kept(array_value)).
+    copied <- [pred].
+    copied(X, Copy) :- findall([X|X], (true ; true), Pairs), set_array(kept(Pairs)), get_array(kept([_, [Copy|_]])).
+    show <- [pred].
+    show(X) :- copied(X, Y), (equivalent(X, Y) -> true ; printAVM(wrong)), canonical_copy(Y, Copy), printAVM(Copy).
 ";
 
 fn description(random: &mut Rng, depth: usize) -> String {
@@ -49,6 +53,7 @@ fn the_engines_agree() {
         let [reference, others @ ..] =
             engines().map(|settings| load(&mut logic::program(settings).unwrap(), &text));
         assert!(reference.matches("|~abc").count() > 0, "too little unifies with the seed {seed}");
+        assert!(!reference.contains("wrong"), "a copy differs with the seed {seed}");
         assert!(others.iter().all(|other| *other == reference), "the seed {seed}");
     }
 }

@@ -3,7 +3,7 @@
 use infimum::{Engine, Grammar};
 use infimum_machine::TypeId;
 use infimum_machine::code::{
-    self, Daughter, Frame, Hole, In, Instruction, Marker, Module, Out, Path, Program, Shape, Slot,
+    self, Daughter, Frame, Hole, In, Instruction, Marker, Module, Out, Path, Program, Shape, Shortcut, Slot,
 };
 
 #[test]
@@ -16,6 +16,7 @@ fn the_verifier_names_each_fault() {
     });
     let merge = || Frame::Merge { daughters: 1, width: 2, template: template.unwrap(), holes: vec![1] };
     let search = || Frame::Search(Shape { paths: 2, markers: 64 });
+    let constraint = || Frame::Constraint { width: 2 };
     let load = Instruction::Load { to: Out(0), daughter: Daughter(0) };
     let bind = |slot| Instruction::Bind { to: Out(1), from: In(0), slot: Slot(slot) };
     let connect = |variable| Instruction::Connect { hole: Hole(0), variable: In(variable) };
@@ -23,6 +24,9 @@ fn the_verifier_names_each_fault() {
     let unknown = Instruction::AddNew { from: In(0), slot: Slot(0), ty: TypeId(1 << 21) };
     let cases = [
         (merge(), vec![load, bind(1), connect(1), build], ""),
+        (constraint(), vec![load, bind(1)], ""),
+        (constraint(), vec![load, bind(2)], "instruction 1: the node has no such slot"),
+        (constraint(), vec![load, build], "a constraint builds nothing"),
         (merge(), vec![bind(1), connect(1), build], "instruction 0: the register is not set"),
         (merge(), vec![load, load, build], "instruction 1: the register is set twice"),
         (merge(), vec![load, bind(2), connect(1), build], "instruction 1: the node has no such slot"),
@@ -48,6 +52,24 @@ fn the_verifier_names_each_fault() {
             "`{found}` instead of `{fault}`"
         );
     }
+}
+
+#[test]
+fn a_shortcut_needs_a_program_for_its_type() {
+    let grammar = Grammar::open("english", Engine::Interpreter).unwrap();
+    let (hierarchy, base) = (&grammar.compiled().hierarchy, grammar.compiled().lists.cons);
+    let verdicts = [0, 1].map(|missing| {
+        let (mut module, width) = (Module::default(), hierarchy.row(base).len() - missing);
+        let frame = Frame::Constraint { width };
+        let program =
+            module.add(Program { name: "case".into(), frame, registers: 0, instructions: Vec::new() });
+        module.shortcuts.push(Shortcut { base, program });
+        code::verify(&module, hierarchy).map_err(|error| error.to_string())
+    });
+    assert_eq!(
+        verdicts,
+        [Ok(()), Err("program `constraints`: a shortcut leads to no program for its type".into())]
+    );
 }
 
 #[test]

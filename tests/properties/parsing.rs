@@ -120,12 +120,14 @@ fn text(tree: &Derivation) -> String {
 
 #[test]
 fn all_ways_to_parse_agree() {
-    let (mut readings, mut packed_away) = (0, 0);
+    let (mut readings, mut packed_away, mut constraints) = (0, 0, 0);
     for seed in 0..150 {
         let mut random = Rng::with_seed(seed);
         let tdl = random::grammar(&mut random);
         let Some(interpreted) = random::compile(&tdl, Engine::Interpreter) else { continue };
         let native = [Engine::Jit, Engine::ScalarJit].map(|engine| random::compile(&tdl, engine).unwrap());
+        constraints +=
+            interpreted.compiled().module.shortcuts.iter().filter(|one| one.base != TypeId::TOP).count();
         for length in [1, 2, 2, 3, 3, 4] {
             let words: Vec<&str> = (0..length).map(|_| random.choice(random::WORDS).unwrap()).collect();
             let parse = |grammar: &Grammar, packing| {
@@ -158,6 +160,7 @@ fn all_ways_to_parse_agree() {
             }
         }
     }
+    assert!(constraints > 100, "{constraints} programs for constraints");
     assert!(readings > 5000 && packed_away > 5000, "{readings} readings, {packed_away} edges packed");
 }
 

@@ -22,6 +22,7 @@ const BASE: &str = "string := *top*. semarg := *top*. atom := *top*.
 list := *top*. cons := list & [ FIRST *top*, REST list ]. null := list.
 plain-list := list. plain-cons := plain-list & cons & [ FIRST t1, REST plain-list ]. plain-null := plain-list & null.
 diff-list := *top* & [ LIST list, LAST list ].
+empty-diff-list := diff-list & [ LIST #items, LAST #items ].
 node := *top* & [ A atom, B atom ].
 left := node & [ L *top* ]. right := node & [ R *top* ].
 both := left & right & [ A #a, B #a ].
@@ -79,7 +80,8 @@ pub fn node(random: &mut Rng, depth: usize) -> String {
 /// Some features of a sign.
 fn sign(random: &mut Rng) -> String {
     let items = ["< >", "plain-list", "#items", "< t1 >", "< t2, ... >", "< #atom0 . #items >"];
-    let gaps = ["<! !>", "<! t0 !>", "#gap", "[ LIST #gap1, LAST #gap2 ]", "[ LIST #gap2 ]"];
+    let gaps =
+        ["<! !>", "empty-diff-list", "<! t0 !>", "#gap", "[ LIST #gap1, LAST #gap2 ]", "[ LIST #gap2 ]"];
     let features = [
         format!("X {}", node(random, 1)),
         format!("Y {}", node(random, 2)),

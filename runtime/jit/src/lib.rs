@@ -19,11 +19,11 @@ use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::FunctionBuilderContext;
-use infimum_machine::code::{self, Frame, Module, Program};
+use infimum_machine::code::{self, Frame, Kind, Module, Program};
 use infimum_machine::{Hierarchy, Table};
 use serde::{Deserialize, Serialize};
 
-pub use clauses::ClauseJit;
+pub use clauses::{ClauseJit, Intrinsic, Known};
 use emit::Emitter;
 
 /// Functions start on multiples of this.
@@ -140,7 +140,7 @@ impl Jit {
         let mut known = rustc_hash::FxHashMap::default();
         for program in &module.programs {
             // Rules often differ only in their mothers' templates, which are no part of the code.
-            let is_merge = matches!(program.frame, Frame::Merge { .. });
+            let is_merge = program.frame.kind() == Kind::Merge;
             if let Some(&entry) = known.get(&program.instructions).filter(|_| is_merge) {
                 entries.push(entry);
                 continue;
@@ -185,7 +185,9 @@ impl Jit {
             Frame::Read(sieve) => read::translate(&mut emitter, program, sieve, hierarchy),
             Frame::Compare(_) => arrays::compare(&mut emitter, program, self.lanes),
             Frame::Search(shape) => arrays::search(&mut emitter, program, *shape, self.lanes),
-            Frame::Merge { .. } => merge::translate(&mut emitter, program, hierarchy),
+            Frame::Merge { .. } | Frame::Constraint { .. } => {
+                merge::translate(&mut emitter, program, hierarchy)
+            }
         }
         emitter.finish(self.isa.frontend_config());
     }

@@ -42,6 +42,8 @@ pub fn translate(e: &mut Emitter<'_>, program: &Program, hierarchy: &Hierarchy) 
         call,
     };
     program.instructions.iter().for_each(|&instruction| translation.instruction(instruction));
+    let one = e.ins().iconst(types::I32, 1);
+    e.ins().return_(&[one]);
     e.switch_to_block(failure);
     e.set_cold_block(failure);
     let zero = e.ins().iconst(types::I32, 0);
@@ -61,9 +63,8 @@ impl Translation<'_, '_> {
                 let (place, after) = (place(from, slot), self.e.create_block());
                 let address = self.address(place.0);
                 let cell = self.e.load(types::I32, address, place.1);
-                let differs =
-                    self.e.ins().icmp_imm_u(IntCC::NotEqual, cell, i64::from(Cell::leaf(ty).bits()));
-                self.e.continue_if(differs, after);
+                let is_open = self.may_lack(cell, ty, Cell::REFERENCE);
+                self.e.continue_if(is_open, after);
                 let ty = self.constant(ty);
                 self.call(offset_of!(Runtime, add_new), place, ty);
                 self.e.fall_into(after);
@@ -89,10 +90,7 @@ impl Translation<'_, '_> {
                 let value = self.value(self.registers[variable.index()]);
                 self.e.store(value, self.heap, CONNECTED + hole.index() * size_of::<u32>());
             }
-            Instruction::Build {} => {
-                let one = self.e.ins().iconst(types::I32, 1);
-                self.e.ins().return_(&[one]);
-            }
+            Instruction::Build {} => {}
             _ => unreachable!("{VERIFIED}"),
         }
     }
@@ -109,21 +107,11 @@ impl Translation<'_, '_> {
         // All that references lead to has the flag, except headers.
         let address = self.address(node);
         let target = self.e.load(types::I32, address, 0);
-        let flag = self.e.ins().band_imm_u(target, i64::from(Cell::SHARED));
-        if tests_type {
-            // Most subtypes follow their type without a break, so one comparison finds them.
-            let run =
-                self.hierarchy.below(ty).zip(ty.0..).take_while(|(below, next)| below.0 == *next).count()
-                    as i64;
-            let distance = self.e.ins().iadd_imm_s(target, -i64::from(Cell::leaf(ty).bits() as i32));
-            let is_below =
-                self.e.ins().icmp_imm_u(IntCC::UnsignedLessThan, distance, run << Cell::TYPE_SHIFT);
-            self.e.continue_if(is_below, slow);
-        }
-        let fast = self.e.create_block();
-        self.e.ins().brif(flag, slow, &[], fast, &[]);
-        self.e.switch_to_block(fast);
-        self.e.ins().jump(after, &[node.into()]);
+        let is_open = match tests_type {
+            true => self.may_lack(target, ty, Cell::REFERENCE | Cell::SHARED),
+            false => self.e.ins().band_imm_u(target, i64::from(Cell::SHARED)),
+        };
+        self.e.ins().brif(is_open, slow, &[], after, &[node.into()]);
         self.e.switch_to_block(slow);
         self.e.set_cold_block(slow);
         let ty = self.constant(ty);
@@ -133,6 +121,22 @@ impl Translation<'_, '_> {
         self.e.ins().jump(after, &[entered.into()]);
         self.e.switch_to_block(after);
         self.e.append_block_param(after, types::I32)
+    }
+
+    /// Not 0 if the cell has one of these lowest flags, or may lack the type. Most subtypes follow their type
+    /// without a break, and a rotation makes the flags the highest bits, so one comparison finds out.
+    fn may_lack(&mut self, cell: Value, ty: TypeId, flags: u32) -> Value {
+        let run = match self.hierarchy.is_string(ty) {
+            true => 1,
+            false => {
+                self.hierarchy.below(ty).zip(ty.0..).take_while(|(below, next)| below.0 == *next).count()
+            }
+        };
+        let distance =
+            self.e.ins().iadd_imm_s(cell, i64::from((Cell::leaf(ty).bits() as i32).wrapping_neg()));
+        let distance = self.e.ins().rotr_imm_u(distance, i64::from(flags.count_ones()));
+        let limit = (run as i64) << (Cell::TYPE_SHIFT - flags.count_ones());
+        self.e.ins().icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, distance, limit)
     }
 
     fn constant(&mut self, ty: TypeId) -> Value {

@@ -1,9 +1,9 @@
 //! What each target stands for. Everything here is derived from the clauses, and is dropped when a type is
 //! declared.
 
-use infimum_jit::ClauseJit;
+use infimum_jit::{ClauseJit, Known};
 use infimum_machine::TypeId;
-use infimum_machine::clauses::{ClauseProgram, MAX_TARGETS};
+use infimum_machine::clauses::{ClauseProgram, Entry, Experience, MAX_TARGETS};
 use infimum_machine::code::Target;
 use rustc_hash::FxHashMap;
 
@@ -20,6 +20,7 @@ pub const PROCEED: Target = Target(3);
 /// Is handed out when there are no more targets.
 pub const OVERFLOW: Target = Target(4);
 
+#[repr(u8)]
 pub enum Step {
     Succeeded,
     Failed,
@@ -37,13 +38,20 @@ pub enum Step {
     /// Runs the goals of the constraints that are due, and then goes to a target with so many arguments.
     Wake(Target, usize),
     Pending(Box<Task>),
-    Interpreted {
-        program: ClauseProgram,
+    /// A program that the interpreter runs for good.
+    Interpreted(ClauseProgram),
+    /// One that it runs until it has earned native code.
+    Observed(Box<Candidate>),
+    /// One that has native code.
+    Native(Box<Candidate>),
+}
 
-        /// How often it is still to be interpreted, if it is to get native code.
-        runs_left: Option<u32>,
-    },
-    Native,
+/// A program that is to run natively.
+pub struct Candidate {
+    pub program: ClauseProgram,
+    /// Its work is counted from the last compilation on.
+    pub experience: Experience,
+    pub compilations: u32,
 }
 
 #[derive(Default)]
@@ -57,6 +65,21 @@ pub struct Code {
     /// Whether a type has been declared since the code was made.
     pub is_stale: bool,
     entries: FxHashMap<TypeId, Target>,
+}
+
+impl Step {
+    /// What the JIT may know of it. Only the entries of predicates with clauses ever change their meaning.
+    pub fn known(&self) -> Option<Known<'_>> {
+        match self {
+            Self::Builtin(builtin) => builtin.intrinsic.map(Known::Intrinsic),
+            Self::Observed(candidate) | Self::Native(candidate)
+                if candidate.program.entry == Entry::Resumed =>
+            {
+                Some(Known::Program(&candidate.program))
+            }
+            _ => None,
+        }
+    }
 }
 
 impl Code {

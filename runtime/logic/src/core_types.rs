@@ -1,6 +1,6 @@
 //! The types that every program starts with, and what the operators among them mean.
 
-use infimum_machine::clauses::{Atom, Operator};
+use infimum_machine::clauses::{Atom, ListShape, Operator};
 use infimum_machine::{FeatureId, Hierarchy, TypeId};
 use infimum_parser::Grammar;
 use rustc_hash::FxHashMap;
@@ -57,6 +57,10 @@ impl CoreTypes {
     /// How many arguments a type has.
     pub fn arity(&self, hierarchy: &Hierarchy, ty: TypeId) -> usize {
         self.arguments.iter().take_while(|&&feature| hierarchy.slot(ty, feature).is_some()).count()
+    }
+
+    pub(crate) fn list_shape(&self) -> ListShape {
+        ListShape { cons: self.cons, head: self.head, tail: self.tail }
     }
 
     /// The type, if it is that of a goal.

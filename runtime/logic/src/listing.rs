@@ -59,8 +59,10 @@ impl Machine<'_> {
         targets: &mut Vec<Target>,
     ) -> Result<String, Stop> {
         self.prepare(target)?;
-        let Step::Interpreted { program, .. } = &self.code.steps[target.index()] else {
-            return Ok(String::new());
+        let program = match &self.code.steps[target.index()] {
+            Step::Interpreted(program) => program,
+            Step::Observed(candidate) => &candidate.program,
+            _ => return Ok(String::new()),
         };
         let name = |target: Target| self.names.name(self.code.owners[target.index()]);
         let mut calls = Vec::new();

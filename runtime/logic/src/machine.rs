@@ -43,6 +43,8 @@ pub struct Machine<'g> {
     pub(crate) builtins: FxHashMap<TypeId, &'static Builtin>,
     pub(crate) constraint_goals: FxHashMap<TypeId, Clause>,
     pub(crate) code: Code,
+    /// The number of copied cells from which on copying gets native code.
+    pub(crate) copier_due: usize,
     pub(crate) resources: Resources,
     pub(crate) grammar: Option<(&'g Grammar, Parser<'g>)>,
     warnings: Vec<String>,
@@ -59,6 +61,9 @@ impl<'g> Machine<'g> {
             names: Vocabulary::new(),
             core: CoreTypes::default(),
             requests: Vec::new(),
+            copier_due: options
+                .compile_after
+                .map_or(usize::MAX, |runs| runs as usize * crate::run::CELLS_PER_RUN),
             options,
             procedures: FxHashMap::default(),
             builtins: FxHashMap::default(),

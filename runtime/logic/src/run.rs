@@ -7,19 +7,26 @@ use std::ops::Range;
 use std::sync::atomic::Ordering;
 
 use infimum_jit::{ClauseJit, JitError};
-use infimum_machine::clauses::{Atom, Exhausted, MAX_ARGUMENTS, MAX_TARGETS, Wake};
+use infimum_machine::clauses::{Atom, Exhausted, Experience, MAX_ARGUMENTS, MAX_TARGETS, Wake};
 use infimum_machine::code::Target;
 use infimum_machine::{Address, TypeId};
 
 use crate::clause::Clause;
-use crate::code::{FAILED, PROCEED, RESUME, SUCCEEDED, Step};
+use crate::code::{Candidate, Code, FAILED, PROCEED, RESUME, SUCCEEDED, Step};
 use crate::lower::{self, Task};
 use crate::{Console, Machine, Stop};
 
-/// On the way to native code, changing this many cells counts as one more run of a program.
-const CHANGES_PER_RUN: u32 = 16;
+/// After this many compilations that left out the cases not met, a program gets code for all.
+const MAX_SPECULATIONS: u32 = 3;
+/// Compiling a program takes as long as compiling this many more instructions would.
+const FIXED_SIZE: usize = 8;
+/// A program that has less than this part of all work needs so many times as many runs.
+const SMALL_PART: usize = 256;
+const RUNS_FOR_A_SMALL_PART: usize = 8;
+/// Copying this many cells counts as one run on the way to native code for it.
+pub const CELLS_PER_RUN: usize = 256;
 /// A unification without native code counts as this many runs, since all below it goes without too.
-const RUNS_PER_UNIFICATION: u32 = 16;
+const RUNS_PER_UNIFICATION: u32 = 4;
 
 /// A goal whose solutions are found one by one. It is void once the machine is used for anything else.
 pub struct Search {
@@ -71,23 +78,9 @@ impl Machine<'_> {
                 return Err(Stop::Interrupted);
             }
             target = match &mut self.code.steps[target.index()] {
-                Step::Interpreted { program, runs_left: None } => self.store.interpret(program),
-                Step::Interpreted { runs_left: due @ Some(0), .. } => {
-                    *due = None;
-                    self.compile(target)?
-                }
-                Step::Interpreted { program, runs_left: Some(runs) } => {
-                    let (before, next) = (self.store.changes(), self.store.interpret(program));
-                    *runs = runs
-                        .saturating_sub(1 + self.store.changes().saturating_sub(before) / CHANGES_PER_RUN);
-                    next
-                }
-                Step::Native => match &mut self.code.jit {
-                    Some(jit) => {
-                        jit.run(&mut self.store, target, self.code.steps.len()).map_err(no_native_code)?
-                    }
-                    None => FAILED,
-                },
+                Step::Interpreted(program) => self.store.interpret(program),
+                Step::Observed(_) => self.observe(target)?,
+                Step::Native(_) => self.run_native(target, console)?,
                 &mut Step::Builtin(builtin) => self.call_builtin(builtin, console)?,
                 Step::Succeeded => return Ok(true),
                 Step::Failed => return Ok(false),
@@ -104,6 +97,30 @@ impl Machine<'_> {
                 &mut Step::Wake(next, arguments) => self.wake(next, arguments),
             };
         }
+    }
+
+    /// Runs native code, and the built-ins that it calls for as long as they lead straight back to it.
+    #[inline(never)]
+    fn run_native(&mut self, mut target: Target, console: &mut Console<'_>) -> Result<Target, Stop> {
+        while !self.options.interrupt.load(Ordering::Relaxed) {
+            let Some(jit) = &mut self.code.jit else { return Ok(FAILED) };
+            target = jit.run(&mut self.store, target, self.code.steps.len()).map_err(no_native_code)?;
+            let Step::Builtin(builtin) = self.code.steps[target.index()] else {
+                return if self.store.take_retreat() { self.observe(target) } else { Ok(target) };
+            };
+            if self.store.copies().cells > self.copier_due {
+                self.copier_due = usize::MAX;
+                ClauseJit::compile_copier(&mut self.store).map_err(no_native_code)?;
+            }
+            if self.store.exhausted().is_some() {
+                break;
+            }
+            target = self.call_builtin(builtin, console)?;
+            if !matches!(self.code.steps[target.index()], Step::Native(_)) {
+                break;
+            }
+        }
+        Ok(target)
     }
 
     fn limit(&self, exhausted: Exhausted, target: Target) -> Stop {
@@ -133,7 +150,14 @@ impl Machine<'_> {
                 program.verify(self.store.hierarchy()).map_err(|fault| {
                     Stop::Limit(format!("a clause of `{name}` is too large to compile ({fault})"))
                 })?;
-                Step::Interpreted { program, runs_left: self.options.compile_after }
+                match self.options.compile_after {
+                    None => Step::Interpreted(program),
+                    Some(_) => Step::Observed(Box::new(Candidate {
+                        program,
+                        experience: Experience::default(),
+                        compilations: 0,
+                    })),
+                }
             }
             other => other,
         };
@@ -141,22 +165,47 @@ impl Machine<'_> {
         Ok(())
     }
 
+    /// Interprets a program that has no native code yet, or whose code has retreated. Once that has taken as long as
+    /// the given number of runs through all that would be compiled, compiles it instead.
+    #[inline(never)]
+    fn observe(&mut self, target: Target) -> Result<Target, Stop> {
+        let (Step::Observed(candidate) | Step::Native(candidate)) = &mut self.code.steps[target.index()]
+        else {
+            return Ok(target);
+        };
+        let (Candidate { program, experience, compilations }, runs) =
+            (&mut **candidate, self.options.compile_after.unwrap_or(0));
+        let is_partial = *compilations < MAX_SPECULATIONS && ClauseJit::speculates(program);
+        let size = FIXED_SIZE + if is_partial { experience.reached } else { program.instructions.len() };
+        let is_small_part = experience.work * SMALL_PART < self.store.work_since(experience);
+        if experience.work < runs as usize * size * if is_small_part { RUNS_FOR_A_SMALL_PART } else { 1 } {
+            return Ok(self.store.observe(program, experience, is_partial));
+        }
+        (experience.work, *compilations) = (0, *compilations + 1);
+        self.compile(target, is_partial).map(|()| target)
+    }
+
     /// Gives a program native code, where Cranelift has a back end and the program is not huge.
-    fn compile(&mut self, target: Target) -> Result<Target, Stop> {
-        if self.code.jit.is_none() {
-            self.code.jit = ClauseJit::for_host(
-                &self.store,
-                self.options.compile_after.unwrap_or(0) / RUNS_PER_UNIFICATION,
-            )
-            .ok();
+    fn compile(&mut self, target: Target, is_partial: bool) -> Result<(), Stop> {
+        let (Code { steps, jit, .. }, runs) = (&mut self.code, self.options.compile_after.unwrap_or(0));
+        if jit.is_none() {
+            *jit = ClauseJit::for_host(&self.store, runs / RUNS_PER_UNIFICATION).ok();
+        }
+        let mut has_code = false;
+        if let (Some(jit), Step::Observed(candidate) | Step::Native(candidate)) =
+            (jit, &steps[target.index()])
+        {
+            let (cases, known) = (is_partial.then_some(&*candidate.experience.cases), |other: Target| {
+                steps[other.index()].known()
+            });
+            has_code =
+                jit.compile(target, &candidate.program, cases, &self.store, known).map_err(no_native_code)?;
         }
         let step = &mut self.code.steps[target.index()];
-        if let (Some(jit), Step::Interpreted { program, .. }) = (&mut self.code.jit, &*step)
-            && jit.compile(target, program, &self.store).map_err(no_native_code)?
-        {
-            *step = Step::Native;
+        if let Step::Observed(candidate) | Step::Native(candidate) = std::mem::replace(step, Step::Overflow) {
+            *step = if has_code { Step::Native(candidate) } else { Step::Interpreted(candidate.program) };
         }
-        Ok(target)
+        Ok(())
     }
 
     /// Goes to the first of these clauses that may match, with a choice point if another one may.

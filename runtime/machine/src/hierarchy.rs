@@ -152,6 +152,7 @@ impl Hierarchy {
     }
 
     /// Whether the two types are known to have the same constraint below the top.
+    #[inline]
     pub fn says_the_same(&self, left: TypeId, right: TypeId) -> bool {
         left == right
             || self.bodies.get(left.index()).is_some_and(|body| self.bodies.get(right.index()) == Some(body))

@@ -25,6 +25,6 @@ pub use heap::{Address, Clash, Failed, Failure, Heap, Register, Restrictor, Unif
 pub use hierarchy::{Band, Feature, Hierarchy};
 pub use multiple::{ArrayStep, Multiple, Refusal, Stage};
 pub use names::Names;
-pub use structure::{Constraints, Node, Pool, Signature, Structure, StructureId};
+pub use structure::{Constraints, Node, OwnedStructure, Pool, Signature, Structure, StructureId};
 pub use subsumption::Subsumption;
 pub use table::Table;

@@ -9,8 +9,16 @@ use crate::{Cell, FeatureId, Hierarchy, Table, TypeId, id};
 
 /// A finished feature structure: its root comes first, and each reference leads in one step to a header or
 /// a shared leaf among its own cells. Only the heap makes them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Eq)]
 pub struct Structure<'a>(pub(crate) &'a [Cell]);
+
+impl PartialEq for Structure<'_> {
+    /// As numbers, which are compared in bulk.
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        bytemuck::cast_slice::<_, u32>(self.0) == bytemuck::cast_slice::<_, u32>(other.0)
+    }
+}
 
 impl<'a> Structure<'a> {
     /// The top node.
@@ -24,19 +32,62 @@ impl<'a> Structure<'a> {
         self.0.len()
     }
 
+    /// Tells the processor that the cells will soon be read.
+    #[inline]
+    pub fn prefetch(self) {
+        crate::table::prefetch(self.0);
+    }
+
     /// A hash of the cells.
     #[inline]
     pub fn fingerprint(self) -> u64 {
         let (vectors, rest) = bytemuck::cast_slice::<_, u32>(self.0).as_chunks::<8>();
-        let sums = vectors.iter().fold(u32x8::ZERO, |sums, &cells| {
-            ((sums << 7_u32) - sums + (sums >> 19_u32)) ^ u32x8::from_array(cells)
+        // Sums of sums, as in Fletcher's checksum, depend on the order and need no multiplication.
+        let sums = vectors.iter().fold([u32x8::ZERO; 3], |[first, second, third], &cells| {
+            [first + u32x8::from_array(cells), second + first, third + second]
         });
-        rustc_hash::FxBuildHasher.hash_one((sums.to_array(), rest))
+        let [first, second, third] = sums;
+        let mixed: [u64; 4] = bytemuck::cast(
+            first + (second << 7_u32 | second >> 25_u32) + (third << 22_u32 | third >> 10_u32),
+        );
+        let last = rest.iter().fold(0, |sum: u64, &cell| sum.rotate_left(9) ^ u64::from(cell));
+        rustc_hash::FxBuildHasher.hash_one((mixed[0], mixed[1], mixed[2], mixed[3], last))
+    }
+
+    /// The highest id among its types.
+    pub fn last_type(self) -> TypeId {
+        Cell(self.0.iter().map(|cell| if cell.is_reference() { 0 } else { cell.0 }).max().unwrap_or(0)).ty()
     }
 
     /// The type of every node and leaf that is written out, in no useful order.
     pub fn types(self) -> impl Iterator<Item = TypeId> + 'a {
         self.0.iter().filter(|cell| !cell.is_reference()).map(|cell| cell.ty())
+    }
+}
+
+/// A [`Structure`] with memory of its own.
+#[derive(Clone, Debug)]
+pub struct OwnedStructure(Box<[Cell]>);
+
+impl From<Structure<'_>> for OwnedStructure {
+    fn from(structure: Structure<'_>) -> Self {
+        Self(structure.0.into())
+    }
+}
+
+impl OwnedStructure {
+    /// The structure.
+    #[inline]
+    pub fn get(&self) -> Structure<'_> {
+        Structure(&self.0)
+    }
+
+    /// A copy with other ids for its types, which have the same features.
+    pub fn retyped(&self, mut rename: impl FnMut(TypeId) -> TypeId) -> Self {
+        let retype = |&cell: &Cell| {
+            if cell.is_reference() { cell } else { cell.retyped(Cell::leaf(rename(cell.ty()))) }
+        };
+        Self(self.0.iter().map(retype).collect())
     }
 }
 

@@ -42,9 +42,8 @@ impl Subsumption {
         self.images.resize(general.len(), 0);
         self.pending.clear();
         self.pending.push(Pair { general: 0, specific: 0, opening: 0 });
-        let (mut openings, mut next) = (0, 0);
-        while let Some(&pair) = self.pending.get(next) {
-            next += 1;
+        let mut openings = 0;
+        while let Some(pair) = self.pending.pop() {
             let (at, mut other, mut opening) = (pair.general as usize, pair.specific as usize, pair.opening);
             let image = (u64::from(opening) << 32 | other as u64) + 1;
             match std::mem::replace(&mut self.images[at], image) {

@@ -38,14 +38,14 @@ impl<T: Pod> Table<T> {
     /// Changes the table, first copying it out of its image if it is in one.
     #[inline]
     pub fn edit<R>(&mut self, change: impl FnOnce(&mut Vec<T>) -> R) -> R {
+        if let Owner::Image { .. } = self.owner {
+            *self = self.to_vec().into();
+        }
+        let Owner::Vector(vector) = &mut self.owner else { unreachable!("the table has just been copied") };
         // The table is empty meanwhile, so a panic in `change` leaves no dangling pointer.
-        let old = std::mem::take(self);
-        let mut vector = match old.owner {
-            Owner::Vector(vector) => vector,
-            Owner::Image { .. } => old.to_vec(),
-        };
-        let result = change(&mut vector);
-        *self = vector.into();
+        self.items = NonNull::from(&[][..]);
+        let result = change(vector);
+        self.items = NonNull::from(vector.as_slice());
         result
     }
 
@@ -124,6 +124,18 @@ pub(crate) fn read_from<R>(image: Arc<Mmap>, area: Range<usize>, deserialise: im
     let result = deserialise();
     READING.set(None);
     result
+}
+
+/// Has the processor start to fetch these items, where it can be asked to.
+#[inline]
+pub(crate) fn prefetch<T>(items: &[T]) {
+    for _line in items.chunks(ALIGNMENT / size_of::<T>()) {
+        // SAFETY: every x86-64 processor has the instruction, and it has no effect but on the caches.
+        #[cfg(target_arch = "x86_64")]
+        unsafe {
+            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_line.as_ptr().cast());
+        }
+    }
 }
 
 /// Maps a file for reading.

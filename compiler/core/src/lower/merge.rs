@@ -186,7 +186,7 @@ impl Matching {
     }
 
     /// Drops the instructions that only set a register that nothing reads, and numbers the rest from 0.
-    fn remove_unused(&mut self) {
+    pub fn remove_unused(&mut self) {
         let mut used = vec![false; self.registers];
         let mut kept = Vec::new();
         for &instruction in self.instructions.iter().rev() {

@@ -1,12 +1,14 @@
 //! Lowering: from rules as structures to marker code.
 //!
-//! `merge` turns a phrasal rule into merge instructions, and `syntax` does that for all. `sieve` builds read
+//! `merge` turns a phrasal rule into merge instructions, `syntax` does that for all, and `constraints` for
+//! the types that they name. `sieve` builds read
 //! programs for a set of paths, and `arrays` the programs that search and compare PU arrays. The paths come
 //! from `choice`, which looks at the clashes in random words and phrases that are built from the grammar.
 
 mod arrays;
 mod choice;
 mod codes;
+mod constraints;
 mod merge;
 mod paths;
 mod record;

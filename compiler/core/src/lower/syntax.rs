@@ -118,6 +118,7 @@ pub fn syntax(
         });
     }
 
+    super::constraints::add_programs(&mut c.module, heap, restricted, &c.types.children);
     syntax.restrictor = Restrictor::new(hierarchy, &hidden);
     syntax.read = c.module.add(sieve::read_program(
         "categories",

@@ -10,6 +10,7 @@ use infimum_machine::clauses::{Atom, ClauseProgram, Entry};
 use infimum_machine::code::{In, Label, Out, Target};
 
 use super::glue::{PARAMETERS, REGISTER_ARGUMENTS, WORD};
+use super::intrinsics::added_cost;
 use super::translation::{Attempt, Translation, cost};
 use crate::emit::POINTER;
 
@@ -20,6 +21,7 @@ impl Translation<'_, '_> {
         target: Target,
         program: &ClauseProgram,
         arguments: [Value; REGISTER_ARGUMENTS],
+        may_retreat: bool,
     ) {
         let (restart, empty, paid) = (self.e.create_block(), self.cold_block(), self.e.create_block());
         let variables = arguments.map(|argument| {
@@ -32,14 +34,17 @@ impl Translation<'_, '_> {
         let mut inputs: Vec<Value> =
             variables[..count].iter().map(|&variable| self.e.use_var(variable)).collect();
         let fuel = self.e.load_cell(self.heap, FUEL_LEFT);
-        let fuel = self.e.ins().iadd_imm_s(fuel, -(cost(program) as i64));
+        let fuel =
+            self.e.ins().iadd_imm_s(fuel, -((cost(program) + added_cost(program, self.targets, 0)) as i64));
         self.e.store_word(fuel, self.heap, FUEL_LEFT);
         let is_empty = self.e.ins().icmp_imm_s(IntCC::SignedLessThan, fuel, 0);
         self.e.ins().brif(is_empty, empty, &[], paid, &[]);
         self.e.switch_to_block(empty);
-        let (own, exit) = (self.e.constant(target.0.into()), self.e.constant(self.links.exit as i64));
-        self.jump(own, exit, &inputs);
+        self.stop_at(target, &inputs);
         self.e.switch_to_block(paid);
+        if may_retreat {
+            self.note_entry(&inputs);
+        }
         match program.entry {
             Entry::Called => {
                 self.restart = Some((target, restart, variables));
@@ -55,6 +60,9 @@ impl Translation<'_, '_> {
                 self.undo(words[3], words[4]);
                 inputs = words.split_off(CHOICE_WORDS);
             }
+        }
+        if may_retreat {
+            self.note_heap();
         }
         (0..).map(Out).zip(inputs).for_each(|(register, input)| self.set(register, input));
     }
@@ -135,6 +143,12 @@ impl Translation<'_, '_> {
 
     pub(super) fn proceed(&mut self) {
         self.jump_to_latest(FRAME);
+    }
+
+    /// Leaves native code, with a target to go on at.
+    fn stop_at(&mut self, target: Target, arguments: &[Value]) {
+        let (target, exit) = (self.e.constant(target.0.into()), self.e.constant(self.links.exit as i64));
+        self.jump(target, exit, arguments);
     }
 
     /// Goes to the target of the latest frame or choice point.

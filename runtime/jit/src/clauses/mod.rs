@@ -6,9 +6,12 @@
 #![allow(unsafe_code)]
 
 mod control;
+mod copier;
 mod glue;
+mod intrinsics;
 mod numbers;
 mod pair;
+mod speculation;
 mod terms;
 mod translation;
 mod unifier;
@@ -21,18 +24,22 @@ use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::Module as _;
 use infimum_machine::TypeId;
 use infimum_machine::clauses::native::{self, FUEL};
-use infimum_machine::clauses::{ClauseProgram, MAX_TARGETS, Store};
+use infimum_machine::clauses::{Cases, ClauseProgram, MAX_TARGETS, Store};
 use infimum_machine::code::Target;
 use rustc_hash::FxHashMap;
 
 use crate::emit::Emitter;
 use crate::load::Memory;
 use crate::{ALIGNMENT, JitError, Listing};
+use intrinsics::Targets;
+pub use intrinsics::{Intrinsic, Known};
 use pair::Plan;
 use translation::translate_unifier;
 
 /// A longer program takes more time to compile than it is likely to save.
 const MAX_INSTRUCTIONS: usize = 2000;
+/// A width that fewer than one in so many copied nodes have gets no code of its own.
+const RARE_WIDTH: usize = 10;
 /// The size of a page, and of a way of the instruction cache.
 const PAGE: usize = 4096;
 
@@ -60,22 +67,15 @@ pub struct ClauseJit {
     start: usize,
     /// How often a pair of types goes to the machine's unifier before it gets code.
     patience: u64,
+    /// The code for the plans that do not depend on their types.
+    shared: [Option<usize>; Plan::SHARED_CODES],
 }
 
 impl ClauseJit {
     /// Fails where Cranelift has no back end. A pair of types gets code once it has been unified more than
     /// `patience` times.
     pub fn for_host(store: &Store, patience: u32) -> Result<Self, JitError> {
-        let isa = crate::host(&[("preserve_frame_pointers", "true")])?;
-        let module =
-            JITModule::new(JITBuilder::with_isa(isa.clone(), cranelift_module::default_libcall_names()));
-        let mut writer = Writer {
-            isa,
-            memory: Memory::new(module),
-            context: Context::new(),
-            scratch: FunctionBuilderContext::new(),
-            written: 0,
-        };
+        let mut writer = Writer::new()?;
         let entries = Vec::with_capacity(MAX_TARGETS);
         let (table, system) = (entries.as_ptr() as usize, writer.isa.default_call_conv());
         let mut wrap = |service: native::Service| {
@@ -106,26 +106,65 @@ impl ClauseJit {
             writer,
             links,
             patience: patience.into(),
+            shared: Default::default(),
         })
     }
 
-    /// Makes a program the code of a target. `false` if it is too large to be worth it.
-    pub fn compile(
+    /// Whether a program is long enough for [`ClauseJit::compile`] to want its cases.
+    #[inline]
+    pub fn speculates(program: &ClauseProgram) -> bool {
+        program.instructions.len() >= speculation::LEAST_INSTRUCTIONS
+    }
+
+    /// Makes a program the code of a target. `false` if it is too large to be worth it. If the cases that each
+    /// instruction has met are given, the code may [retreat](Store::take_retreat) from the others.
+    pub fn compile<'a>(
         &mut self,
         target: Target,
         program: &ClauseProgram,
+        cases: Option<&[Cases]>,
         store: &Store,
+        targets: impl Fn(Target) -> Option<Known<'a>>,
     ) -> Result<bool, JitError> {
-        if program.instructions.len() > MAX_INSTRUCTIONS || translation::cost(program) > FUEL as usize {
+        let cost = translation::cost(program) + intrinsics::added_cost(program, &|target| targets(target), 0);
+        if program.instructions.len() > MAX_INSTRUCTIONS || cost > FUEL as usize {
             return Ok(false);
         }
         program.verify(store.hierarchy()).map_err(JitError::new)?;
-        let entry = self
-            .writer
-            .write(CallConv::Tail, |e| translation::translate(e, target, program, store, &mut self.links))?;
+        let cases =
+            cases.filter(|cases| cases.len() == program.instructions.len() && speculation::suits(program));
+        let entry = self.writer.write(CallConv::Tail, |e| {
+            translation::translate(
+                e,
+                target,
+                program,
+                cases,
+                (store, &|target| targets(target)),
+                &mut self.links,
+            )
+        })?;
         self.cover(target.index() + 1);
         self.links.entries[target.index()] = entry;
         Ok(true)
+    }
+
+    /// Gives a store native code for its copies, which stays good when its hierarchy changes.
+    #[cold]
+    pub fn compile_copier(store: &mut Store) -> Result<(), JitError> {
+        let counts = store.copies().widths;
+        let mut widths: Vec<usize> = (1..counts.len()).collect();
+        widths.retain(|&width| counts[width] * RARE_WIDTH > counts[1..].iter().sum());
+        widths.sort_by_key(|&width| std::cmp::Reverse(counts[width]));
+        let mut writer = Writer::new()?;
+        let entry = writer.write(writer.isa.default_call_conv(), |e| copier::translate(e, &widths))?;
+        // SAFETY: the code is `copier::translate`'s, in this memory, and stores are trusted as in `run`.
+        unsafe {
+            store.set_copier(
+                std::mem::transmute::<usize, unsafe extern "C" fn(*mut u8, usize)>(entry),
+                Box::new(writer.memory),
+            );
+        }
+        Ok(())
     }
 
     /// Has native code stop at a target again.
@@ -158,7 +197,7 @@ impl ClauseJit {
         store: &Store,
     ) -> Result<Listing, JitError> {
         self.writer.translate(CallConv::Tail, |e| {
-            translation::translate(e, target, program, store, &mut self.links)
+            translation::translate(e, target, program, None, (store, &|_| None), &mut self.links)
         });
         let Writer { context, isa, .. } = &mut self.writer;
         let ir = context.func.display().to_string();
@@ -179,9 +218,16 @@ impl ClauseJit {
                 [number, number ^ 1].into_iter().find(|&free| self.links.pairs.lines[free].key.get() == 0);
             if let Some(free) = free.filter(|_| line.misses.get() > self.patience) {
                 let entry = match Plan::new(store, line.missed.get()) {
-                    Some(plan) => self.writer.write(CallConv::Tail, |e| {
-                        translate_unifier(e, store, &mut self.links, |code| code.unify_by(&plan))
-                    })?,
+                    Some(plan) => match plan.shared_code().and_then(|kind| self.shared[kind]) {
+                        Some(entry) => entry,
+                        None => {
+                            let entry = self.writer.write(CallConv::Tail, |e| {
+                                translate_unifier(e, store, &mut self.links, |code| code.unify_by(&plan))
+                            })?;
+                            plan.shared_code().into_iter().for_each(|kind| self.shared[kind] = Some(entry));
+                            entry
+                        }
+                    },
                     None => self.links.pairs.general,
                 };
                 self.links.pairs.lines[number].misses.set(0);
@@ -211,6 +257,14 @@ struct Writer {
 }
 
 impl Writer {
+    fn new() -> Result<Self, JitError> {
+        let isa = crate::host(&[("preserve_frame_pointers", "true")])?;
+        let module =
+            JITModule::new(JITBuilder::with_isa(isa.clone(), cranelift_module::default_libcall_names()));
+        let (context, scratch) = (Context::new(), FunctionBuilderContext::new());
+        Ok(Self { isa, memory: Memory::new(module), context, scratch, written: 0 })
+    }
+
     fn translate(&mut self, convention: CallConv, emit: impl FnOnce(&mut Emitter<'_>)) {
         self.context.clear();
         let mut emitter = Emitter::new(&mut self.context.func, &mut self.scratch, convention);

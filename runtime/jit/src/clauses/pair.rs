@@ -32,6 +32,17 @@ pub enum Plan {
 }
 
 impl Plan {
+    pub const SHARED_CODES: usize = 3;
+
+    /// The number of the plan's code, if that is the same for any types: for a clash, and for a leaf that goes.
+    pub fn shared_code(&self) -> Option<usize> {
+        match self {
+            Self::Clash => Some(0),
+            Self::Absorb(_, goes) if !goes.is_node => Some(1 + goes.register.index()),
+            _ => None,
+        }
+    }
+
     /// The plan for a key. `None` where constraints have more to say, or have goals.
     pub fn new(store: &Store, key: u64) -> Option<Self> {
         let [left, right] = [(LEFT, key as u32), (RIGHT, (key >> 32) as u32)].map(|(register, bits)| Side {
@@ -174,8 +185,9 @@ impl Translation<'_, '_> {
 
     /// Makes a value, which is no literal, a reference.
     fn forward(&mut self, side: Side, to: Value) {
-        let old = (self.get(side.register), self.cell(side.bits));
-        self.point(old, to);
+        let place = self.get(side.register);
+        let old = if side.is_node { self.cell(side.bits) } else { self.slot((place, 0)) };
+        self.point((place, old), to);
     }
 
     /// Takes fuel for so many cells, slots and waiting pairs, or else leaves the pair to the machine's unifier.

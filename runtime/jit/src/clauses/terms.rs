@@ -3,7 +3,7 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Value};
-use infimum_machine::clauses::Atom;
+use infimum_machine::clauses::{Atom, Cases};
 use infimum_machine::code::{In, Out, Slot};
 use infimum_machine::{Cell, TypeId};
 
@@ -22,14 +22,32 @@ impl Translation<'_, '_> {
     pub(super) fn bind(&mut self, to: Out, from: In, slot: Slot) {
         let node = self.get(from);
         let (address, place) = (self.address(node), self.e.ins().iadd_imm_s(node, offset(slot) as i64));
-        let (cell, leaf, done) =
-            (self.e.load_cell(address, offset(slot)), self.resolved_block(), self.resolved_block());
-        self.follow((place, cell), leaf, done);
-        self.arrive(leaf);
-        let shared = self.e.ins().bor_imm_u(cell, i64::from(Cell::SHARED));
-        self.e.store_word(shared, address, offset(slot));
-        self.e.ins().jump(done, &[place.into(), shared.into()]);
-        let resolved = self.arrive(done);
+        let cell = self.e.load_cell(address, offset(slot));
+        let share = |this: &mut Self| {
+            let shared = this.e.ins().bor_imm_u(cell, i64::from(Cell::SHARED));
+            this.e.store_word(shared, address, offset(slot));
+            shared
+        };
+        let resolved = match [Cases::LEAF, Cases::REFERENCE].map(|case| self.cases.has(case)) {
+            [true, true] => {
+                let (leaf, done) = (self.resolved_block(), self.resolved_block());
+                self.follow((place, cell), leaf, done);
+                self.arrive(leaf);
+                let shared = share(self);
+                self.e.ins().jump(done, &[place.into(), shared.into()]);
+                self.arrive(done)
+            }
+            [true, false] => {
+                self.settle((place, cell));
+                (place, share(self))
+            }
+            [false, _] => {
+                let is_reference = self.e.ins().band_imm_u(cell, i64::from(Cell::REFERENCE));
+                self.e.continue_if(is_reference, self.retreat);
+                let value = self.step((place, cell));
+                self.settle(value)
+            }
+        };
         self.set(to, resolved.0);
         self.resolved.insert(to.0, resolved);
     }
@@ -39,26 +57,35 @@ impl Translation<'_, '_> {
         self.set(to, place);
         let header = Cell::header(ty, self.store.hierarchy().row(ty).len());
         let is_exact = self.e.ins().icmp_imm_u(IntCC::Equal, cell, i64::from(header.bits()));
+        let (free, is_related) =
+            (leaf.filter(|_| self.cases.has(Cases::FREE)), self.cases.has(Cases::RELATED));
+        if free.is_none() && !is_related {
+            return self.e.continue_if(is_exact, self.retreat);
+        }
         self.leave_if(is_exact, done);
-        if let Some(leaf) = leaf {
+        if let Some(leaf) = free {
             let is_free = self.e.ins().icmp_imm_u(IntCC::Equal, cell, i64::from(Atom::TOP.bits()));
+            if !is_related {
+                self.e.ins().brif(is_free, leaf, &[], self.retreat, &[]);
+                return self.e.switch_to_block(done);
+            }
             self.leave_if(is_free, leaf);
         }
         let (relation, failure) = (self.relation(cell, ty), self.failure());
         let flag = self.e.ins().band_imm_u(cell, i64::from(Cell::SHARED));
-        if let Some(leaf) = leaf {
+        if let Some(leaf) = leaf.filter(|&leaf| leaf != self.retreat) {
             let is_replaceable = self.e.ins().band(relation, flag);
             self.leave_if(is_replaceable, leaf);
         }
         self.e.continue_if(relation, failure);
-        let (below, slow) = (self.e.ins().band_imm_u(relation, i64::from(BELOW)), self.cold_block());
+        let (below, slow) = (self.e.ins().band_imm_u(relation, i64::from(BELOW)), self.slow_block());
         let is_node_below = self.e.ins().icmp(IntCC::UnsignedGreaterThan, below, flag);
         self.e.ins().brif(is_node_below, done, &[], slow, &[]);
-        self.e.switch_to_block(slow);
-        let ty = self.e.constant(ty.0.into());
-        let header = self.change_by(self.links.enter, place, ty);
-        self.set(to, header);
-        self.e.fall_into(done);
+        self.finish(slow, done, |this| {
+            let ty = this.e.constant(ty.0.into());
+            let header = this.change_by(this.links.enter, place, ty);
+            this.set(to, header);
+        });
     }
 
     pub(super) fn constrain(&mut self, from: In, ty: TypeId) {
@@ -71,16 +98,16 @@ impl Translation<'_, '_> {
         let is_below = self.e.ins().band_imm_u(relation, i64::from(BELOW));
         self.leave_if(is_below, done);
         self.e.continue_if(relation, failure);
-        let (both, slow) = (self.e.ins().band(relation, cell), self.cold_block());
+        let (both, slow) = (self.e.ins().band(relation, cell), self.slow_block());
         let is_replaceable = self.e.ins().band_imm_u(both, i64::from(ABOVE));
         self.e.continue_if(is_replaceable, slow);
         let leaf = self.cell(Atom::of_type(ty).bits());
         self.overwrite((place, cell), leaf);
         self.e.ins().jump(done, &[]);
-        self.e.switch_to_block(slow);
-        let leaf = self.cell(Atom::of_type(ty).bits());
-        self.change_by(self.links.constrain, place, leaf);
-        self.e.fall_into(done);
+        self.finish(slow, done, |this| {
+            let leaf = this.cell(Atom::of_type(ty).bits());
+            this.change_by(this.links.constrain, place, leaf);
+        });
     }
 
     pub(super) fn equate(&mut self, from: In, literal: In) {
@@ -111,21 +138,24 @@ impl Translation<'_, '_> {
 
     pub(super) fn unify(&mut self, left: In, right: In) {
         let (left, right) = (self.resolve(left), self.resolve(right));
-        let (replace, done, slow) = (self.resolved_block(), self.e.create_block(), self.cold_block());
+        if !self.cases.has(Cases::FREE) {
+            self.change_by(self.links.unify, left.0, right.0);
+            return;
+        }
+        let (replace, done, slow) = (self.resolved_block(), self.e.create_block(), self.slow_block());
         let are_one = self.e.ins().icmp(IntCC::Equal, left.0, right.0);
         self.leave_if(are_one, done);
         let second = self.e.create_block();
         for (goes, stays, otherwise) in [(right, left, second), (left, right, slow)] {
             let is_free = self.e.ins().icmp_imm_u(IntCC::Equal, goes.1, i64::from(Atom::TOP.bits()));
             self.e.ins().brif(is_free, replace, &[goes.0.into(), stays.0.into()], otherwise, &[]);
-            self.e.switch_to_block(otherwise);
+            self.e.switch_to_block(if otherwise == second { second } else { replace });
         }
-        self.change_by(self.links.unify, left.0, right.0);
-        self.e.ins().jump(done, &[]);
-        let (goes, stays) = self.arrive(replace);
+        let (goes, stays) = (self.e.block_params(replace)[0], self.e.block_params(replace)[1]);
         let free = self.cell(Atom::TOP.bits());
         self.point((goes, free), stays);
-        self.e.fall_into(done);
+        self.e.ins().jump(done, &[]);
+        self.finish(slow, done, |this| _ = this.change_by(this.links.unify, left.0, right.0));
     }
 
     pub(super) fn allocate(&mut self, to: Out, cells: usize) {

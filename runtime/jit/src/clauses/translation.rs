@@ -10,12 +10,12 @@ use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::Variable;
 use infimum_machine::Cell;
 use infimum_machine::clauses::native::{ABORTED, CHOICE_WORDS, RESULT, TOP, TRAIL, TRAILED};
-use infimum_machine::clauses::{ClauseProgram, Store};
+use infimum_machine::clauses::{Cases, ClauseProgram, Store};
 use infimum_machine::code::{In, Instruction, Out, Target};
 use rustc_hash::FxHashMap;
 
-use super::Links;
 use super::glue::{PARAMETERS, REGISTER_ARGUMENTS, WORD};
+use super::{Links, Targets};
 use crate::emit::{Emitter, POINTER, VERIFIED};
 
 /// The place of a header or a leaf, and its cell.
@@ -37,6 +37,9 @@ pub struct Translation<'t, 'a> {
     pub e: &'t mut Emitter<'a>,
     pub store: &'t Store,
     pub links: &'t mut Links,
+    pub targets: Targets<'t>,
+    /// How many programs the current one is compiled within.
+    pub depth: usize,
     pub heap: Value,
     pub top: Variable,
     pub registers: Vec<Variable>,
@@ -53,6 +56,9 @@ pub struct Translation<'t, 'a> {
     pub restart: Option<(Target, Block, [Variable; REGISTER_ARGUMENTS])>,
     pub backtrack: Block,
     pub abort: Block,
+    pub retreat: Block,
+    /// The cases that the current instruction gets code for.
+    pub cases: Cases,
     pub jump_signature: SigRef,
     service_signature: SigRef,
 }
@@ -67,29 +73,24 @@ pub fn cost(program: &ClauseProgram) -> usize {
     program.instructions.iter().map(cost).sum()
 }
 
-pub fn translate(
-    e: &mut Emitter<'_>,
+pub fn translate<'t>(
+    e: &'t mut Emitter<'_>,
     target: Target,
     program: &ClauseProgram,
-    store: &Store,
-    links: &mut Links,
+    cases: Option<&[Cases]>,
+    (store, targets): (&'t Store, Targets<'t>),
+    links: &'t mut Links,
 ) {
     let (mut translation, arguments) =
         Translation::new(e, store, links, program.registers, program.labels.len());
-    translation.begin(target, program, arguments);
-    let mut goes_on = true;
-    for (at, &instruction) in program.instructions.iter().enumerate() {
-        for label in (0..program.labels.len()).filter(|&label| program.labels[label] == at) {
-            let (block, resolved) = translation.labels[label].clone();
-            if std::mem::replace(&mut goes_on, true) {
-                translation.e.ins().jump(block, &[]);
-            }
-            translation.e.switch_to_block(block);
-            translation.resolved = resolved;
-        }
-        goes_on = translation.instruction(instruction);
-    }
+    translation.targets = targets;
+    translation.begin(target, program, arguments, cases.is_some());
+    let all = vec![Cases::ALL; program.instructions.len()];
+    translation.body(program, cases.unwrap_or(&all));
     translation.end();
+    if cases.is_some() {
+        translation.end_retreat(target);
+    }
 }
 
 /// Writes a part of the unifier, whose first registers start with its arguments.
@@ -120,6 +121,8 @@ impl<'t, 'a> Translation<'t, 'a> {
         let translation = Self {
             store,
             links,
+            targets: &|_| None,
+            depth: 0,
             heap,
             top: e.declare_var(POINTER),
             registers: (0..registers).map(|_| e.declare_var(POINTER)).collect(),
@@ -132,6 +135,8 @@ impl<'t, 'a> Translation<'t, 'a> {
             restart: None,
             backtrack: e.create_block(),
             abort: e.create_block(),
+            retreat: e.create_block(),
+            cases: Cases::ALL,
             jump_signature: e.procedure(CallConv::Tail, PARAMETERS),
             service_signature: e.procedure(CallConv::PreserveAll, 4),
             e,
@@ -140,8 +145,57 @@ impl<'t, 'a> Translation<'t, 'a> {
         (translation, arguments)
     }
 
+    pub fn body(&mut self, program: &ClauseProgram, cases: &[Cases]) {
+        use Instruction as I;
+        let is_reached = |at: usize| cases[at].has(Cases::REACHED);
+        let (mut arrivals, mut goes_on) = (super::speculation::arrivals(program, cases), true);
+        for (label, _) in program.labels.iter().enumerate().filter(|&(_, &place)| !is_reached(place)) {
+            self.labels[label].0 = self.retreat;
+        }
+        // The end of the instructions that a jump has passed over without any code, and of those of a call.
+        let (mut passed_over, mut translated) = (0, 0);
+        for (at, &instruction) in program.instructions.iter().enumerate() {
+            if at < translated {
+                continue;
+            } else if !is_reached(at) {
+                if at >= passed_over && std::mem::take(&mut goes_on) {
+                    self.e.ins().jump(self.retreat, &[]);
+                }
+                if matches!(instruction, I::Commit {} | I::PushChoice { .. } | I::Fail {}) {
+                    self.attempt = None;
+                }
+                continue;
+            }
+            for label in
+                (0..program.labels.len()).filter(|&label| arrivals[at] > 0 && program.labels[label] == at)
+            {
+                let (block, resolved) = self.labels[label].clone();
+                if std::mem::replace(&mut goes_on, true) {
+                    self.e.ins().jump(block, &[]);
+                }
+                self.e.switch_to_block(block);
+                self.resolved = resolved;
+            }
+            if let I::Jump { label } = instruction
+                && !(at + 1..program.labels[label.index()]).any(is_reached)
+            {
+                passed_over = program.labels[label.index()];
+                arrivals[passed_over] -= 1;
+                continue;
+            }
+            self.cases = cases[at];
+            goes_on = match self.intrinsic_call(&program.instructions[at..]) {
+                Some(length) => {
+                    translated = at + length;
+                    false
+                }
+                None => self.instruction(instruction),
+            };
+        }
+    }
+
     /// Returns whether control can reach the next instruction from this one.
-    fn instruction(&mut self, instruction: Instruction) -> bool {
+    pub fn instruction(&mut self, instruction: Instruction) -> bool {
         use Instruction as I;
         match instruction {
             I::Bind { to, from, slot } => self.bind(to, from, slot),
@@ -258,13 +312,32 @@ impl<'t, 'a> Translation<'t, 'a> {
         if let Some(&known) = self.resolved.get(&register.0) {
             return known;
         }
-        let (place, done) = (self.get(register), self.resolved_block());
+        let place = self.get(register);
         let address = self.address(place);
         let cell = self.e.load_cell(address, 0);
-        self.follow((place, cell), done, done);
-        let resolved = self.arrive(done);
+        let resolved = self.settle((place, cell));
         self.resolved.insert(register.0, resolved);
         resolved
+    }
+
+    /// What a cell leads to that is usually no reference.
+    pub fn settle(&mut self, (place, cell): Resolved) -> Resolved {
+        if self.cases.has(Cases::FORWARDED) {
+            let done = self.resolved_block();
+            self.follow((place, cell), done, done);
+            return self.arrive(done);
+        }
+        let is_reference = self.e.ins().band_imm_u(cell, i64::from(Cell::REFERENCE));
+        self.leave_if(is_reference, self.retreat);
+        (place, cell)
+    }
+
+    /// The place that a reference points to, and the cell there.
+    pub fn step(&mut self, (place, cell): Resolved) -> Resolved {
+        let past = self.e.ins().iadd(place, cell);
+        let place = self.e.ins().iadd_imm_s(past, -i64::from(Cell::REFERENCE | Cell::SHARED));
+        let address = self.address(place);
+        (place, self.e.load_cell(address, 0))
     }
 
     /// A block that takes a place and its cell.
@@ -288,11 +361,8 @@ impl<'t, 'a> Translation<'t, 'a> {
             this.e.ins().brif(is_reference, again, &arguments, done, &arguments);
         };
         branch(self, place, cell, direct);
-        let (place, cell) = self.arrive(again);
-        let past = self.e.ins().iadd(place, cell);
-        let place = self.e.ins().iadd_imm_s(past, -i64::from(Cell::REFERENCE | Cell::SHARED));
-        let address = self.address(place);
-        let cell = self.e.load_cell(address, 0);
+        let reference = self.arrive(again);
+        let (place, cell) = self.step(reference);
         branch(self, place, cell, followed);
     }
 
@@ -334,8 +404,11 @@ impl<'t, 'a> Translation<'t, 'a> {
             (self.e.load_cell(self.heap, RESULT), self.cold_block(), self.failure());
         let (succeeded, next) = (
             self.e.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, result, i64::from(ABORTED)),
-            self.cold_block(),
+            self.e.create_block(),
         );
+        if self.e.current_block().is_some_and(|block| self.e.func.layout.is_cold(block)) {
+            self.e.set_cold_block(next);
+        }
         self.e.ins().brif(succeeded, next, &[], unsuccessful, &[]);
         self.e.switch_to_block(unsuccessful);
         self.e.ins().brif(result, self.abort, &[], failure, &[]);

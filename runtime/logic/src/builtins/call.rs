@@ -17,15 +17,18 @@ pub struct Call<'a, 'g, 'c> {
 }
 
 impl Call<'_, '_, '_> {
+    #[inline]
     pub(super) fn argument(&self, number: usize) -> Address {
         self.machine.store.argument(number)
     }
 
+    #[inline]
     pub(super) fn atom(&self, number: usize) -> Atom {
         self.machine.store.atom(self.argument(number))
     }
 
     /// The type of an argument; for a literal, the type above it.
+    #[inline]
     pub(super) fn ty(&self, number: usize) -> TypeId {
         self.machine.store.type_of(self.atom(number))
     }
@@ -35,6 +38,7 @@ impl Call<'_, '_, '_> {
         Graph::read(&mut self.machine.store, &[root])
     }
 
+    #[cold]
     pub(super) fn expected(&self, kind: &str, found: Address) -> Fault {
         Fault::Misuse(format!(
             "expected {kind}, found {}",
@@ -42,10 +46,12 @@ impl Call<'_, '_, '_> {
         ))
     }
 
+    #[inline]
     pub(super) fn string(&self, number: usize) -> Outcome<&[u8]> {
         self.string_at(self.argument(number))
     }
 
+    #[inline]
     pub(super) fn string_at(&self, value: Address) -> Outcome<&[u8]> {
         match self.machine.store.atom(value).value() {
             Value::String(number) => Ok(self.machine.store.bytes(number)),
@@ -120,19 +126,12 @@ impl Call<'_, '_, '_> {
             .core
             .goal_type(self.machine.store.hierarchy(), atom)
             .ok_or_else(|| self.expected("a goal", goal))?;
-        Ok((ty, self.goal_arguments(goal, ty)?))
-    }
-
-    pub(super) fn goal_arguments(&mut self, goal: Address, ty: TypeId) -> Outcome<Arguments> {
         let Machine { store, core, .. } = &mut *self.machine;
-        let features = &core.arguments[..core.arity(store.hierarchy(), ty)];
-        let mut arguments = Arguments::new();
-        for &feature in features {
-            arguments.push(store.require(goal, feature)?);
-        }
-        Ok(arguments)
+        let (slots, features) = (store.slots(goal)?, &core.arguments[..core.arity(store.hierarchy(), ty)]);
+        Ok((ty, features.iter().map(|&feature| store.value(slots, feature)).collect()))
     }
 
+    #[inline]
     pub(super) fn give(&mut self, number: usize, atom: Atom) -> Outcome {
         Ok(self.machine.store.constrain(self.argument(number), atom)?)
     }
@@ -141,6 +140,7 @@ impl Call<'_, '_, '_> {
         Ok(self.machine.store.unify(self.argument(number), value)?)
     }
 
+    #[inline]
     pub(super) fn give_count(&mut self, number: usize, count: usize) -> Outcome {
         self.give(number, Atom::integer(count as i32))
     }
@@ -151,7 +151,7 @@ impl Call<'_, '_, '_> {
     }
 
     pub(super) fn give_list(&mut self, number: usize, items: &[Address]) -> Outcome {
-        let list = self.new_list(items, None)?;
+        let list = self.new_list(items)?;
         self.give_value(number, list)
     }
 
@@ -172,17 +172,9 @@ impl Call<'_, '_, '_> {
         Ok(self.machine.store.leaf(string)?)
     }
 
-    /// A list of these items, which goes on with `tail` if there is one.
-    pub(super) fn new_list(&mut self, items: &[Address], tail: Option<Address>) -> Outcome<Address> {
+    pub(super) fn new_list(&mut self, items: &[Address]) -> Outcome<Address> {
         let Machine { store, core, .. } = &mut *self.machine;
-        let mut list = tail.map_or_else(|| store.leaf(Atom::of_type(core.nil)), Ok)?;
-        for &item in items.iter().rev() {
-            let rest = std::mem::replace(&mut list, store.leaf(Atom::of_type(core.cons))?);
-            for (feature, value) in [(core.head, item), (core.tail, rest)] {
-                let slot = store.require(list, feature)?;
-                store.unify(slot, value)?;
-            }
-        }
-        Ok(list)
+        let end = store.leaf(Atom::of_type(core.nil))?;
+        Ok(store.list(items, core.list_shape(), end)?)
     }
 }

@@ -1,7 +1,5 @@
 //! Calling goals, collecting answers, adding clauses, modules and the process.
 
-use infimum_machine::Address;
-
 use super::{Builtin, Call, Fault, Outcome, builtin};
 use crate::Stop;
 use crate::clause::Clause;
@@ -26,8 +24,9 @@ pub enum Request {
 pub const ALL: &[Builtin] = &[
     builtin("call", 1, call),
     builtin("$open_bag", 0, |call| {
-        let held = call.machine.resources.bags.last().map_or(0, |bag| bag.1);
-        call.machine.resources.bags.push((Vec::new(), held));
+        let held = call.machine.resources.bags.last().map_or(0, |(bag, before)| before + bag.bytes());
+        let bag = std::mem::take(&mut call.machine.resources.spare_bag);
+        call.machine.resources.bags.push((bag, held));
         Ok(())
     }),
     builtin("$add_to_bag", 1, add_to_bag),
@@ -60,11 +59,10 @@ fn call(call: &mut Call<'_, '_, '_>) -> Outcome {
 }
 
 fn add_to_bag(call: &mut Call<'_, '_, '_>) -> Outcome {
-    let record = call.machine.store.record(call.argument(0))?;
-    let (records, held) = call.machine.resources.bags.last_mut().ok_or(Fault::Failed)?;
-    *held += record.bytes() + size_of_val(&record);
-    records.push(record);
-    if *held > MAX_BAG_BYTES {
+    let (answer, machine) = (call.argument(0), &mut *call.machine);
+    let (bag, before) = machine.resources.bags.last_mut().ok_or(Fault::Failed)?;
+    machine.store.collect(bag, answer)?;
+    if *before + bag.bytes() > MAX_BAG_BYTES {
         let message = format!(
             "the answers of `findall` take more than {} MB: its goal may have no last one",
             MAX_BAG_BYTES >> 20
@@ -75,10 +73,10 @@ fn add_to_bag(call: &mut Call<'_, '_, '_>) -> Outcome {
 }
 
 fn close_bag(call: &mut Call<'_, '_, '_>) -> Outcome {
-    let (records, _) = call.machine.resources.bags.pop().ok_or(Fault::Failed)?;
-    let answers: Result<Vec<Address>, _> =
-        records.iter().map(|record| call.machine.store.recall(record)).collect();
-    let list = call.new_list(&answers?, Some(call.argument(1)))?;
+    let (mut bag, _) = call.machine.resources.bags.pop().ok_or(Fault::Failed)?;
+    let list = call.machine.store.pour(&mut bag, call.machine.core.list_shape(), call.argument(1))?;
+    bag.clear();
+    call.machine.resources.spare_bag = bag;
     call.give_value(0, list)
 }
 

@@ -58,7 +58,7 @@ fn readings(call: &mut Call<'_, '_, '_>) -> Outcome {
     for reading in &answer.results {
         let pair =
             [tree(call, &reading.derivation, 0)?, call.new_string(&infimum_mrs::simple::line(&reading.mrs))?];
-        readings.push(call.new_list(&pair, None)?);
+        readings.push(call.new_list(&pair)?);
     }
     call.give_list(1, &readings)
 }
@@ -75,5 +75,5 @@ fn tree(call: &mut Call<'_, '_, '_>, derivation: &Derivation, depth: usize) -> O
     for daughter in derivation.daughters() {
         items.push(tree(call, daughter, depth + 1)?);
     }
-    call.new_list(&items, None)
+    call.new_list(&items)
 }

@@ -11,7 +11,8 @@ mod structures;
 mod tables;
 mod types;
 
-use infimum_machine::clauses::Record;
+use infimum_jit::Intrinsic;
+use infimum_machine::clauses::{Bag, Record};
 use infimum_machine::code::Target;
 use infimum_machine::{Failed, TypeId};
 use rustc_hash::FxHashMap;
@@ -25,10 +26,18 @@ pub struct Builtin {
     pub name: &'static str,
     pub arity: usize,
     run: fn(&mut Call<'_, '_, '_>) -> Outcome,
+    /// What the JIT knows it as.
+    pub intrinsic: Option<Intrinsic>,
+}
+
+impl Builtin {
+    const fn known_as(self, intrinsic: Intrinsic) -> Self {
+        Self { intrinsic: Some(intrinsic), ..self }
+    }
 }
 
 const fn builtin(name: &'static str, arity: usize, run: fn(&mut Call<'_, '_, '_>) -> Outcome) -> Builtin {
-    Builtin { name, arity, run }
+    Builtin { name, arity, run, intrinsic: None }
 }
 
 /// All of them; those of one name in order of arity.
@@ -78,8 +87,10 @@ fn ensure(condition: bool) -> Outcome {
 /// What built-ins keep outside the heap.
 #[derive(Default)]
 pub struct Resources {
-    /// The answers so far of each `findall` that is running, innermost last, and their size in bytes.
-    pub bags: Vec<(Vec<Record>, usize)>,
+    /// The answers so far of each `findall` that is running, innermost last, and the bytes of those before it.
+    pub bags: Vec<(Bag, usize)>,
+    /// The bag that was last closed, for its memory.
+    spare_bag: Bag,
     tables: FxHashMap<TypeId, tables::Table>,
     files: Vec<Option<streams::File>>,
     regexes: FxHashMap<String, infimum_text::Regex>,
@@ -96,14 +107,23 @@ impl Resources {
 
 impl Machine<'_> {
     /// Runs a built-in on the present arguments, and returns where to go on.
+    #[inline(always)]
     pub(crate) fn call_builtin(
         &mut self,
         builtin: &Builtin,
         console: &mut Console<'_>,
     ) -> Result<Target, Stop> {
         match (builtin.run)(&mut Call { machine: self, console }) {
-            Ok(()) if self.store.has_wakes() => Ok(self.wake(PROCEED, 0)),
-            Ok(()) => Ok(self.store.continuation()),
+            Ok(()) if !self.store.has_wakes() => Ok(self.store.continuation()),
+            Err(Fault::Failed) => Ok(self.store.alternative()),
+            outcome => self.conclude(builtin, outcome),
+        }
+    }
+
+    #[inline(never)]
+    fn conclude(&mut self, builtin: &Builtin, outcome: Outcome) -> Result<Target, Stop> {
+        match outcome {
+            Ok(()) => Ok(self.wake(PROCEED, 0)),
             Err(Fault::Execute(target, arguments)) => Ok(self.wake(target, arguments)),
             Err(Fault::Failed) => Ok(self.store.alternative()),
             Err(Fault::Misuse(message)) => {

@@ -1,5 +1,6 @@
 //! Arithmetic on expressions that are made at run time, and functions of numbers.
 
+use infimum_jit::Intrinsic;
 use infimum_machine::clauses::{Atom, Value};
 
 use super::{Builtin, Call, Outcome, builtin, ensure};
@@ -7,7 +8,8 @@ use crate::clause::{Term, postfix};
 
 pub const ALL: &[Builtin] = &[
     builtin("is", 2, evaluate),
-    builtin("is_integer", 1, |call| ensure(matches!(call.atom(0).value(), Value::Integer(_)))),
+    builtin("is_integer", 1, |call| ensure(matches!(call.atom(0).value(), Value::Integer(_))))
+        .known_as(Intrinsic::IsInteger),
     builtin("is_float", 1, |call| ensure(matches!(call.atom(0).value(), Value::Float(_)))),
     builtin("floor", 2, |call| round(call, f32::floor)),
     builtin("floattoint", 2, |call| round(call, f32::trunc)),

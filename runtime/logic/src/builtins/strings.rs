@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use infimum_jit::Intrinsic;
 use infimum_machine::clauses::{Atom, Value};
 use infimum_text::Regex;
 
@@ -14,8 +15,9 @@ const MAX_REGEXES: usize = 1000;
 const MAX_JOINED_BYTES: usize = 1 << 30;
 
 pub const ALL: &[Builtin] = &[
-    builtin("is_string", 1, |call| ensure(matches!(call.atom(0).value(), Value::String(_)))),
-    builtin("strlen", 2, |call| call.give_count(1, call.string(0)?.len())),
+    builtin("is_string", 1, |call| ensure(matches!(call.atom(0).value(), Value::String(_))))
+        .known_as(Intrinsic::IsString),
+    builtin("strlen", 2, |call| call.give_count(1, call.string(0)?.len())).known_as(Intrinsic::StringLength),
     builtin("strcat", 3, |call| call.give_string(2, [call.string(0)?, call.string(1)?].concat())),
     builtin("concatenate_string", 2, |call| join(call, Vec::new(), 1)),
     builtin("join", 3, |call| join(call, call.string(1)?.to_vec(), 2)),

@@ -1,5 +1,6 @@
 //! Comparing, copying and editing feature structures.
 
+use infimum_jit::Intrinsic;
 use infimum_machine::clauses::{Atom, Store};
 use infimum_machine::{Address, FeatureId};
 use rustc_hash::FxHashSet;
@@ -13,8 +14,8 @@ pub const ALL: &[Builtin] = &[
         call.give_value(1, copy)
     }),
     builtin("canonical_copy", 2, canonical_copy),
-    builtin("identical", 2, |call| ensure(are_identical(call))),
-    builtin("not_identical", 2, |call| ensure(!are_identical(call))),
+    builtin("identical", 2, |call| ensure(are_identical(call))).known_as(Intrinsic::Identical),
+    builtin("not_identical", 2, |call| ensure(!are_identical(call))).known_as(Intrinsic::NotIdentical),
     builtin("subsume", 2, |call| ensure(subsumes(call, 0, 1))),
     builtin("equivalent", 2, |call| ensure(subsumes(call, 0, 1) && subsumes(call, 1, 0))),
     builtin("not_equivalent", 2, |call| ensure(!(subsumes(call, 0, 1) && subsumes(call, 1, 0)))),

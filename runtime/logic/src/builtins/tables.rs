@@ -1,20 +1,36 @@
 //! Global tables, which backtracking leaves alone. An entry is a copy of the goal that has stored it.
 
+use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
 use indexmap::IndexMap;
-use infimum_machine::clauses::{Record, Value};
-use infimum_machine::{Address, TypeId};
+use infimum_machine::clauses::{Record, Slots, Store, Value};
+use infimum_machine::{Address, FeatureId};
 use rustc_hash::FxBuildHasher;
 
-use super::call::Arguments;
 use super::{Builtin, Call, Fault, Outcome, builtin, ensure};
+use crate::Machine;
 use crate::graph::Graph;
 
-type Key = smallvec::SmallVec<[u32; 4]>;
+/// Keys are mostly a word or two, which are best taken one by one.
+#[derive(Default, Eq)]
+pub struct Key(smallvec::SmallVec<[u32; 4]>);
+
+impl PartialEq for Key {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.0.iter().eq(&other.0)
+    }
+}
+
+impl Hash for Key {
+    #[inline]
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.0.iter().for_each(|&word| hasher.write_u32(word));
+    }
+}
 
 /// What an argument may be.
-#[derive(Clone)]
 enum Content {
     Integer(Range<i32>),
     Float,
@@ -23,7 +39,6 @@ enum Content {
     Structure,
 }
 
-#[derive(Clone)]
 struct Column {
     is_key: bool,
     content: Content,
@@ -40,19 +55,9 @@ pub const ALL: &[Builtin] = &[
     builtin("delete_array", 1, |call| ensure(call.machine.resources.tables.remove(&call.ty(0)).is_some())),
     builtin("clear_array", 1, |call| table(call).map(|table| table.entries.clear())),
     builtin("set_array", 1, set),
-    builtin("get_array", 1, |call| {
-        let (ty, arguments, key) = key(call)?;
-        let index = table(call)?.entries.get_index_of(&key).ok_or(Fault::Failed)?;
-        let stored = entry(call, index).and_then(|entry| call.goal_arguments(entry, ty))?;
-        for (number, (&given, stored)) in arguments.iter().zip(stored).enumerate() {
-            if !table(call)?.columns[number].is_key {
-                call.machine.store.unify(given, stored)?;
-            }
-        }
-        Ok(())
-    }),
+    builtin("get_array", 1, get),
     builtin("unset_array", 1, |call| {
-        let (.., key) = key(call)?;
+        let key = key(call)?;
         ensure(table(call)?.entries.swap_remove(&key).is_some())
     }),
     builtin("db_findall", 2, |call| {
@@ -62,7 +67,7 @@ pub const ALL: &[Builtin] = &[
     }),
     builtin("db_first", 2, |call| entry(call, 0).and_then(|entry| call.give_value(1, entry))),
     builtin("db_next", 2, |call| {
-        let (.., key) = key(call)?;
+        let key = key(call)?;
         let index = table(call)?.entries.get_index_of(&key).ok_or(Fault::Failed)?;
         entry(call, index + 1).and_then(|entry| call.give_value(1, entry))
     }),
@@ -113,49 +118,112 @@ fn column(call: &mut Call<'_, '_, '_>, description: Address) -> Outcome<Column> 
     Ok(Column { is_key, content })
 }
 
-fn check(call: &Call<'_, '_, '_>, content: &Content, value: Address) -> Outcome {
-    match (content, call.machine.store.atom(value).value()) {
-        (Content::Integer(range), Value::Integer(integer)) => ensure(range.contains(&integer)),
+#[inline(always)]
+fn check(store: &Store, content: &Content, value: Address) -> Result<(), Flaw> {
+    match (content, store.atom(value).value()) {
+        (Content::Integer(range), Value::Integer(integer)) => {
+            range.contains(&integer).then_some(()).ok_or(Flaw::OutOfRange)
+        }
         (Content::Float, Value::Float(_))
         | (Content::String, Value::String(_))
         | (Content::Type | Content::Structure, _) => Ok(()),
-        (Content::Integer(_), _) => Err(call.expected("an integer", value)),
-        (Content::Float, _) => Err(call.expected("a float", value)),
-        (Content::String, _) => Err(call.expected("a string", value)),
+        (Content::Integer(_), _) => Err(Flaw::Expected("an integer", value)),
+        (Content::Float, _) => Err(Flaw::Expected("a float", value)),
+        (Content::String, _) => Err(Flaw::Expected("a string", value)),
     }
 }
 
-/// The goal's type, its arguments, and the key that they make.
-fn key(call: &mut Call<'_, '_, '_>) -> Outcome<(TypeId, Arguments, Key)> {
-    let ((ty, arguments), mut key) = (call.goal(0)?, Key::new());
-    for (number, &argument) in arguments.iter().enumerate() {
-        match table(call)?.columns[number].clone() {
-            Column { is_key: false, .. } => {}
-            Column { content: Content::Structure, .. } => {
-                key.extend(Graph::read(&mut call.machine.store, &[argument]).signature())
-            }
-            Column { content, .. } => {
-                check(call, &content, argument)?;
-                key.push(call.machine.store.atom(argument).bits());
+/// What is wrong with an argument.
+enum Flaw {
+    OutOfRange,
+    Expected(&'static str, Address),
+}
+
+impl Table {
+    /// Puts together the key in a goal's slots.
+    #[inline(always)]
+    fn read_key(
+        &self,
+        store: &mut Store,
+        features: &[FeatureId],
+        goal: Slots,
+        key: &mut Key,
+    ) -> Result<(), Flaw> {
+        for (column, &feature) in self.columns.iter().zip(features) {
+            let argument = store.value(goal, feature);
+            match column {
+                Column { is_key: false, .. } => {}
+                Column { content: Content::Structure, .. } => {
+                    key.0.extend(Graph::read(store, &[argument]).signature())
+                }
+                Column { content, .. } => {
+                    check(store, content, argument)?;
+                    key.0.push(store.atom(argument).bits());
+                }
             }
         }
+        Ok(())
     }
-    Ok((ty, arguments, key))
+}
+
+#[cold]
+fn fault(call: &Call<'_, '_, '_>, flaw: Flaw) -> Fault {
+    match flaw {
+        Flaw::OutOfRange => Fault::Failed,
+        Flaw::Expected(kind, found) => call.expected(kind, found),
+    }
+}
+
+/// The key that the goal's arguments make.
+fn key(call: &mut Call<'_, '_, '_>) -> Outcome<Key> {
+    table(call)?;
+    let (goal, ty, mut key) = (call.argument(0), call.ty(0), Key::default());
+    let Machine { store, core, resources, .. } = &mut *call.machine;
+    let goal = store.slots(goal)?;
+    resources.tables[&ty]
+        .read_key(store, &core.arguments, goal, &mut key)
+        .map_err(|flaw| fault(call, flaw))?;
+    Ok(key)
+}
+
+fn get(call: &mut Call<'_, '_, '_>) -> Outcome {
+    let (goal, ty, mut key) = (call.argument(0), call.ty(0), Key::default());
+    let Machine { store, core, resources, .. } = &mut *call.machine;
+    let Some(found) = resources.tables.get(&ty) else { return table(call).map(drop) };
+    let goal = store.slots(goal)?;
+    if let Err(flaw) = found.read_key(store, &core.arguments, goal, &mut key) {
+        return Err(fault(call, flaw));
+    }
+    let entry = store.recall(found.entries.get(&key).ok_or(Fault::Failed)?)?;
+    let entry = store.slots(entry)?;
+    let values = || found.columns.iter().zip(&core.arguments).filter(|(column, _)| !column.is_key);
+    for (_, &feature) in values() {
+        store.value(entry, feature);
+    }
+    for (_, &feature) in values() {
+        let (given, stored) = (store.value(goal, feature), store.value(entry, feature));
+        store.unify(given, stored)?;
+    }
+    Ok(())
 }
 
 fn set(call: &mut Call<'_, '_, '_>) -> Outcome {
-    let (ty, arguments, key) = key(call)?;
-    let (mark, goal) = (call.machine.store.mark(), call.argument(0));
-    for (number, &argument) in arguments.iter().enumerate() {
-        let content = table(call)?.columns[number].content.clone();
-        check(call, &content, argument)?;
-        if matches!(content, Content::Type) {
-            let bare = call.machine.store.leaf(call.machine.store.atom(argument))?;
-            call.machine.store.replace(goal, call.machine.core.arguments[number], bare)?;
+    let (goal, ty, key) = (call.argument(0), call.ty(0), key(call)?);
+    let Machine { store, core, resources, .. } = &mut *call.machine;
+    let (slots, table) = (store.slots(goal)?, resources.tables.get_mut(&ty).ok_or(Fault::Failed)?);
+    let mark = store.mark();
+    for (column, &feature) in table.columns.iter().zip(&core.arguments) {
+        let argument = store.value(slots, feature);
+        if let Err(flaw) = check(store, &column.content, argument) {
+            return Err(fault(call, flaw));
+        }
+        if matches!(column.content, Content::Type) {
+            let bare = store.leaf(store.atom(argument))?;
+            store.replace(goal, feature, bare)?;
         }
     }
-    let record = call.machine.store.record(goal)?;
-    call.machine.store.undo(mark);
-    call.machine.resources.tables.get_mut(&ty).ok_or(Fault::Failed)?.entries.insert(key, record);
+    let record = store.record(goal)?;
+    store.undo(mark);
+    table.entries.insert(key, record);
     Ok(())
 }

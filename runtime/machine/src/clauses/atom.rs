@@ -113,5 +113,5 @@ pub(super) fn is_number(cell: Cell) -> bool {
 /// Whether a header or a leaf is a header.
 #[inline(always)]
 pub(super) fn is_header(cell: Cell) -> bool {
-    cell.is_node() & !is_number(cell)
+    cell.is_node() && !is_number(cell)
 }

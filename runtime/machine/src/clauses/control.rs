@@ -7,7 +7,7 @@ use bytemuck::Zeroable;
 
 use super::atom::is_number;
 use super::{Atom, Value};
-use crate::heap::memory::{CACHE_LINES, Memory, SLACK};
+use crate::heap::memory::{Memory, SLACK};
 use crate::heap::mode::{Mode, Resolved};
 use crate::{Address, Cell, Failure, Signature, TypeId};
 
@@ -22,6 +22,8 @@ pub(super) const LIMIT: usize = SIZE - SIZE / Control::RESERVED_PART - SLACK;
 pub(super) const MAX_WAKES: usize = 1 << 20;
 /// The place of the cell that counts the pending wakes, so that backtracking takes them back.
 pub(super) const WAKE_COUNT: u32 = 0;
+/// The place of the cell that counts the [pieces](super::bag::Piece), for the same reason.
+pub(super) const PIECE_NUMBER: u32 = 4;
 
 pub(super) type ClauseMemory = Memory<Control, { SIZE + SLACK }>;
 
@@ -58,14 +60,19 @@ pub struct Control {
     pub fuel: i32,
     /// What a function that native code has called gives back.
     pub result: i32,
+    /// The frame, the choice point, the heap's top and the trail's length that a program which may retreat has
+    /// started with.
+    pub start: [u32; 4],
+    /// Not 0 if native code has retreated.
+    pub retreated: u32,
     /// The address of the store, while native code runs.
     pub store: usize,
     /// The types above integers and above floats.
     pub number_types: [TypeId; 2],
     pub arguments: [u32; MAX_ARGUMENTS],
-    /// Pairs of types that have no GLB.
-    pub clashes: [[TypeId; 2]; CACHE_LINES],
     pub watched: [bool; Atom::MAX_TYPES],
+    /// By string, as an integer.
+    pub string_lengths: [u32; Atom::MAX_STRINGS],
     pub wakes: [[u32; 4]; MAX_WAKES],
     /// Places, and what they held.
     pub trail: [[u32; 2]; SIZE],
@@ -99,7 +106,7 @@ impl<const ROOM: usize> Memory<Control, ROOM> {
     pub(super) fn untrail(&mut self, entries: u32) {
         for entry in (entries..self.mode.trailed).rev() {
             let [at, old] = self.mode.trail[entry as usize % SIZE];
-            self.cells[Self::index(at)] = Cell(old);
+            self.put(at, Cell(old));
         }
         self.mode.trailed = entries;
     }
@@ -124,21 +131,14 @@ impl Mode for Control {
         at: u32,
         left: TypeId,
         right: TypeId,
-    ) -> Option<[Cell; 2]> {
-        let line = (left.index() * 67 + right.index()) % CACHE_LINES;
-        if memory.mode.clashes[line] == [left, right] && left != right {
-            return None;
-        }
-        let Some(glb) = signature.hierarchy.glb(left, right) else {
-            memory.mode.clashes[line] = [left, right];
-            return None;
-        };
+    ) -> Option<Cell> {
+        let glb = memory.search_glb(signature.hierarchy, left, right)?;
         if !memory.mode.is_watched(glb) || glb == left || glb == right {
-            return memory.find_glb(signature, left, right);
+            return Some(memory.learn_glb(signature.hierarchy, [left, right], glb));
         }
         memory.add_wake(at, glb, [left, right]);
         let width = if signature.hierarchy.row(glb).is_empty() { 0 } else { Cell::MAX_WIDTH };
-        Some([Cell::header(glb, width); 2])
+        Some(Cell::header(glb, width))
     }
 
     #[inline(always)]

@@ -19,6 +19,16 @@ type Attempt = Option<(Mark, Label)>;
 impl Store {
     /// Runs a program that has been verified, and returns where to go on.
     pub fn interpret(&mut self, program: &ClauseProgram) -> Target {
+        self.interpret_with(program, |_, _, _| {})
+    }
+
+    /// `watch` is given the place of each instruction that is about to run, and the registers.
+    #[inline(always)]
+    pub(super) fn interpret_with(
+        &mut self,
+        program: &ClauseProgram,
+        mut watch: impl FnMut(&Self, usize, &[u32]),
+    ) -> Target {
         match program.entry {
             Entry::Called => {}
             Entry::Resumed => self.pop_frame(program.inputs),
@@ -29,6 +39,7 @@ impl Store {
         registers[..program.inputs].copy_from_slice(&self.memory.mode.arguments[..program.inputs]);
         let (mut next, mut attempt) = (0, None);
         let target = loop {
+            watch(self, next, &registers);
             next = match self.step(program.instructions[next], &mut registers, &mut attempt) {
                 Ok(Flow::Next) => next + 1,
                 Ok(Flow::Jump(label)) => program.labels[label.index()],

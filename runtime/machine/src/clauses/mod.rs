@@ -10,7 +10,9 @@
 
 mod arithmetic;
 mod atom;
+mod bag;
 mod control;
+mod experience;
 mod interpreter;
 pub mod native;
 mod record;
@@ -23,9 +25,11 @@ use std::fmt::Write;
 
 pub use arithmetic::Operator;
 pub use atom::{Atom, Value};
+pub use bag::{Bag, ListShape};
 pub use control::{MAX_ARGUMENTS, MAX_TARGETS, Mark, Wake};
+pub use experience::{Cases, Copies, Experience};
 pub use record::Record;
-pub use store::{Exhausted, Store};
+pub use store::{Exhausted, Slots, Store};
 pub use types::{Relayout, TypeError};
 pub use verifier::ClauseFault;
 

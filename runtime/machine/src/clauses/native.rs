@@ -6,10 +6,12 @@
 
 #![allow(unsafe_code)]
 
+use std::any::Any;
 use std::mem::offset_of;
+use std::ops::Range;
 
 use super::control::{ClauseMemory, Control};
-use super::{Atom, Operator, Store};
+use super::{Atom, Mark, Operator, Store};
 use crate::code::Target;
 use crate::{Address, Failed, TypeId};
 
@@ -40,8 +42,19 @@ pub const NEXT: usize = CONTROL + offset_of!(Control, next);
 pub const FUEL_LEFT: usize = CONTROL + offset_of!(Control, fuel);
 /// A word that native code may use as it likes.
 pub const RESULT: usize = CONTROL + offset_of!(Control, result);
+/// What a program that may retreat has started with: the frame, the choice point, the top and the trail's length.
+pub const START: usize = CONTROL + offset_of!(Control, start);
+/// Is set by a program that retreats.
+pub const RETREATED: usize = CONTROL + offset_of!(Control, retreated);
+/// By string, the cell of its length.
+pub const STRING_LENGTHS: usize = CONTROL + offset_of!(Control, string_lengths);
 /// The arguments.
 pub const ARGUMENTS: usize = CONTROL + offset_of!(Control, arguments);
+
+/// Memory for a copier to use as it likes, eight bytes for each cell that the heap can have.
+pub const SCRATCH: Range<usize> = offset_of!(ClauseMemory, firsts)..offset_of!(ClauseMemory, top);
+/// A copy that reaches this place is given up. There is room beyond it for all that one more node leads to.
+pub const COPY_END: usize = super::record::END as usize;
 
 const _: () = assert!(size_of::<ClauseMemory>() <= i32::MAX as usize);
 
@@ -98,7 +111,33 @@ services! {
     }
 }
 
+/// Native code that copies a value, and whatever keeps it mapped.
+pub(super) struct Copier {
+    entry: unsafe extern "C" fn(*mut u8, usize),
+    _memory: Box<dyn Any>,
+}
+
+impl Copier {
+    /// Copies the node whose header is here to the heap's top, which is not past [`COPY_END`].
+    #[inline]
+    pub(super) fn run(&self, memory: &mut ClauseMemory, root: u32) {
+        assert!(memory.top as usize <= COPY_END);
+        // SAFETY: by the promise to `set_copier`; the heap is well-formed, and the place is that of a header.
+        unsafe { (self.entry)(std::ptr::from_mut(memory).cast(), root as usize) }
+    }
+}
+
 impl Store {
+    /// Has copies made by native code from now on.
+    ///
+    /// # Safety
+    ///
+    /// As long as `memory` lives, `entry` takes the heap's address and the place of a header, and does what
+    /// [`Store::copy`] does. The store is used only as programs use it, with addresses that are still valid.
+    pub unsafe fn set_copier(&mut self, entry: unsafe extern "C" fn(*mut u8, usize), memory: Box<dyn Any>) {
+        self.copier = Some(Copier { entry, _memory: memory });
+    }
+
     /// Runs native code from a target on, and returns the target at which it has stopped.
     ///
     /// # Safety
@@ -106,6 +145,7 @@ impl Store {
     /// `start` takes the heap's address and does what the interpreter would do from the target at [`NEXT`], for
     /// verified programs that keep the heap well-formed. Before each program it takes from the fuel the most
     /// cells, trail entries or stack words that the program can use.
+    #[inline]
     pub unsafe fn run_native(&mut self, target: Target, start: unsafe extern "C" fn(*mut u8)) -> Target {
         if self.exhausted().is_some() {
             return target;
@@ -114,6 +154,21 @@ impl Store {
         self.memory.mode.store = std::ptr::from_mut(self).expose_provenance();
         // SAFETY: by the caller's promise. Nothing is exhausted, so each area has more room than the fuel.
         unsafe { start((&raw mut *self.memory).cast()) };
+        self.clock += (FUEL - self.memory.mode.fuel) as usize;
         Target(self.memory.mode.next)
+    }
+
+    /// Whether native code has met a case that it has no code for. If so, the program's run is undone, and is for
+    /// the interpreter to do.
+    #[inline]
+    pub fn take_retreat(&mut self) -> bool {
+        let control = &mut self.memory.mode;
+        if control.retreated == 0 {
+            return false;
+        }
+        let [frame, choice, top, trail] = control.start;
+        (control.frame, control.choice, control.retreated) = (frame, choice, 0);
+        self.undo(Mark { top, trail });
+        true
     }
 }

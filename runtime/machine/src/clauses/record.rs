@@ -1,71 +1,76 @@
 //! Copies of values, on the heap and outside it.
 //!
-//! The copy is the parser's, breadth-first with forwarding references, but the original must live on: the
-//! references are trailed, and undone at the end.
+//! The copy is breadth-first with forwarding references, as the parser's is, but the original must live on: the
+//! places of the references are listed, and at the end they get their cells back from the copy.
 
-use std::hint::select_unpredictable;
+use std::ops::Range;
 
 use super::atom::{is_header, is_number};
+use super::bag::Piece;
 use super::control::{ClauseMemory, LIMIT, SIZE};
-use super::{Atom, Store};
-use crate::heap::memory::{CELL, first_eight, flagged};
+use super::{Atom, Copies, Store};
+use crate::heap::memory::CELL;
 use crate::{Address, Cell, Failed, Failure, Hierarchy, Structure};
 
 /// A value that is kept outside the heap, with its root first.
 #[derive(Clone, Debug)]
 pub struct Record(pub(super) Box<[Cell]>);
 
-impl Record {
-    /// The size in bytes.
-    pub fn bytes(&self) -> usize {
-        size_of_val(&*self.0)
-    }
-}
-
 impl Store {
     /// A new value that is like this one and shares nothing with it.
     pub fn copy(&mut self, address: Address) -> Result<Address, Failed> {
-        let memory = &mut *self.memory;
-        let (start, trailed, (at, cell)) = (memory.top, memory.mode.trailed, memory.resolve(address.0));
-        if !is_header(cell) {
-            return self.leaf(Atom::of_cell(cell));
+        let start = self.memory.top;
+        if let Some(gap) = self.copy_around_piece(address)? {
+            self.memory.cells.copy_within(cells(self.piece.start, self.piece.bytes), cells(gap, 0).start);
         }
-        let (mut progress, mut next) = (Progress { end: start, queued: 0, trailed }, 0);
-        progress.copy_node(memory, at, cell);
-        while next < progress.queued && ((progress.end / CELL) as usize) < LIMIT {
-            let (value, slot) = memory.pair(next);
-            let (at, cell) = memory.resolve(value);
-            next += 1;
-            let is_copied = at >= start;
-            if is_header(cell) & !is_copied {
-                memory.cells[ClauseMemory::index(slot)] = Cell::reference(slot, progress.end);
-                progress.copy_node(memory, at, cell);
-            } else {
-                // The slot points to the copy that there is, or else takes the leaf and is pointed to.
-                let (from, to) = select_unpredictable(is_copied, (slot, at), (at, slot));
-                let leaf = select_unpredictable(is_number(cell), cell, cell.unshared());
-                memory.cells[ClauseMemory::index(to)] =
-                    select_unpredictable(is_copied, cell.pointed_to(), leaf);
-                memory.cells[ClauseMemory::index(from)] = Cell::reference(from, to);
-                progress.trail(memory, at, cell, !is_copied);
+        Ok(Address(start))
+    }
+
+    /// Copies a value to the heap's top. If the latest piece is a part of it, its cells are left out, and the place
+    /// of the gap is returned.
+    #[inline]
+    fn copy_around_piece(&mut self, address: Address) -> Result<Option<u32>, Failed> {
+        let (start, (at, cell)) = (self.memory.top, self.memory.resolve(address.0));
+        if !is_header(cell) {
+            return self.leaf(Atom::of_cell(cell)).map(|_| None);
+        }
+        let (is_intact, mut whole) = (self.is_piece_intact(), Whole { piece: self.piece, copy: None });
+        match &self.copier {
+            _ if start >= END => {}
+            _ if is_intact => copy(&mut self.memory, at, cell, &mut whole),
+            Some(copier) => copier.run(&mut self.memory, at),
+            None => {
+                copy(&mut self.memory, at, cell, &mut ());
+                self.copies.note(&self.memory.cells[cells(start, self.memory.top.min(END) - start)]);
             }
         }
-        (memory.top, memory.mode.trailed) = (progress.end, progress.trailed);
-        self.exhausted = self.exhausted();
-        self.memory.untrail(trailed);
-        if next < progress.queued { Err(self.fail(Failure::Overflow)) } else { Ok(Address(start)) }
+        if self.memory.top < END { Ok(whole.copy) } else { Err(self.fail(Failure::Overflow)) }
+    }
+
+    /// What has been copied without native code.
+    #[inline]
+    pub fn copies(&self) -> &Copies {
+        &self.copies
+    }
+
+    /// The cells of a copy, in three parts. The heap stays as it is.
+    pub(super) fn copy_cells(&mut self, address: Address) -> Result<[&[Cell]; 3], Failed> {
+        let (start, gap) = (self.memory.top, self.copy_around_piece(address)?);
+        let end = std::mem::replace(&mut self.memory.top, start);
+        let (gap, bytes) = gap.map_or((end, 0), |gap| (gap, self.piece.bytes));
+        let parts = [(start, gap - start), (self.piece.start, bytes), (gap + bytes, end - gap - bytes)];
+        Ok(parts.map(|(start, bytes)| &self.memory.cells[cells(start, bytes)]))
     }
 
     /// A copy of a value that backtracking leaves alone.
     pub fn record(&mut self, address: Address) -> Result<Record, Failed> {
-        let start = self.copy(address)?.0;
-        let end = std::mem::replace(&mut self.memory.top, start);
-        Ok(Record(self.memory.cells[(start / CELL) as usize..(end / CELL) as usize].into()))
+        self.copy_cells(address).map(|parts| Record(parts.concat().into()))
     }
 
     /// A new value from a record.
+    #[inline]
     pub fn recall(&mut self, record: &Record) -> Result<Address, Failed> {
-        self.memory.load(&record.0).map(Address).ok_or_else(|| self.fail(Failure::Overflow))
+        self.load_piece(&record.0)
     }
 
     /// A record of a structure of the grammar that this store has [adopted](Store::adopt).
@@ -85,37 +90,105 @@ impl Store {
     }
 }
 
-/// The ends of the copy, of its queue and of the trail.
-struct Progress {
-    end: u32,
-    queued: usize,
-    trailed: u32,
+/// The end of the heap's part that a copy may take.
+pub(super) const END: u32 = LIMIT as u32 * CELL;
+
+/// The indices of so many bytes of cells from a place on.
+fn cells(start: u32, bytes: u32) -> Range<usize> {
+    (start / CELL) as usize..((start + bytes) / CELL) as usize
 }
 
-impl Progress {
-    /// Copies a node, and queues the slots of the copy that need more than their bits.
+/// Knows the parts of the heap that are copied as they are.
+trait Bulk {
+    /// The copy of a place in such a part. For a part that is met for the first time, room is left at `end`.
+    fn copy_of(&mut self, _at: u32, _end: &mut u32) -> Option<u32> {
+        None
+    }
+
+    /// The first place from here on that is not in the copy of such a part.
+    fn pass(&self, at: u32) -> u32 {
+        at
+    }
+}
+
+impl Bulk for () {}
+
+/// A piece that is intact, and where its copy starts.
+struct Whole {
+    piece: Piece,
+    copy: Option<u32>,
+}
+
+impl Bulk for Whole {
+    /// The piece is of no use unless it is first reached at its root.
     #[inline(always)]
-    fn copy_node(&mut self, memory: &mut ClauseMemory, at: u32, header: Cell) {
-        let (copy, mut slots) = (self.end, header.width() as u32);
-        self.end += (1 + slots) * CELL;
-        memory.cells[ClauseMemory::index(copy)] = header;
-        memory.cells[ClauseMemory::index(at)] = Cell::reference(at, copy);
-        self.trail(memory, at, header, true);
-        let (mut from, mut to) = (at + CELL, copy + CELL);
-        loop {
-            let cells = memory.eight(from);
-            memory.set_eight(to, cells);
-            memory.push_chosen(&mut self.queued, from, to, flagged(cells, Cell::SHARED) & first_eight(slots));
-            if slots <= 8 {
-                return;
-            }
-            (from, to, slots) = (from + 8 * CELL, to + 8 * CELL, slots - 8);
+    fn copy_of(&mut self, at: u32, end: &mut u32) -> Option<u32> {
+        let (offset, bytes) = (at.wrapping_sub(self.piece.start), self.piece.bytes);
+        if offset >= bytes {
+            return None;
+        } else if self.copy.is_none() && offset == 0 && *end + bytes < END {
+            (self.copy, *end) = (Some(*end), *end + bytes);
+        } else if self.copy.is_none() {
+            self.piece.bytes = 0;
         }
+        self.copy.map(|copy| copy + offset)
     }
 
     #[inline(always)]
-    fn trail(&mut self, memory: &mut ClauseMemory, at: u32, old: Cell, has_changed: bool) {
-        memory.mode.trail[self.trailed as usize % SIZE] = [at, old.0];
-        self.trailed += u32::from(has_changed);
+    fn pass(&self, at: u32) -> u32 {
+        if self.copy == Some(at) { at + self.piece.bytes } else { at }
     }
+}
+
+/// Copies a node and all below it to the heap's top. Where that reaches [`END`], it gives up.
+///
+/// The heap's first list has the nodes that have been reached, in the order of their copies, and its second the leaves.
+#[inline(never)]
+fn copy(memory: &mut ClauseMemory, root: u32, header: Cell, bulk: &mut impl Bulk) {
+    let start = memory.top;
+    let (mut end, mut slot, mut nodes, mut done, mut leaves) = (start, start, 0, 0, 0);
+    let start_node = |memory: &mut ClauseMemory, nodes: &mut usize, end: &mut u32, at: u32, header: Cell| {
+        memory.put(*end, header);
+        memory.put(at, Cell::reference(at, *end));
+        memory.firsts[*nodes % SIZE] = at;
+        (*nodes, *end) = (*nodes + 1, *end + CELL + (header.0 & Cell::WIDTH_BITS));
+    };
+    if bulk.copy_of(root, &mut end).is_none() {
+        start_node(memory, &mut nodes, &mut end, root, header);
+    }
+    while done < nodes && end < END {
+        slot = bulk.pass(slot);
+        let (mut from, last) = (memory.firsts[done % SIZE], slot + (memory.get(slot).0 & Cell::WIDTH_BITS));
+        while slot != last {
+            (from, slot) = (from + CELL, slot + CELL);
+            let plain = memory.get(from);
+            if plain.is_plain() {
+                memory.put(slot, plain);
+                continue;
+            }
+            let (at, cell) = memory.resolve(from);
+            if let Some(copy) = if at >= start { Some(at) } else { bulk.copy_of(at, &mut end) } {
+                memory.put(copy, cell.pointed_to());
+                memory.put(slot, Cell::reference(slot, copy));
+            } else if is_header(cell) {
+                memory.put(slot, Cell::reference(slot, end));
+                start_node(memory, &mut nodes, &mut end, at, cell);
+            } else {
+                memory.put(slot, if is_number(cell) { cell } else { cell.unshared() });
+                memory.put(at, Cell::reference(at, slot));
+                memory.seconds[leaves % SIZE] = at;
+                leaves += 1;
+            }
+        }
+        (slot, done) = (slot + CELL, done + 1);
+    }
+    for number in 0..nodes {
+        let at = memory.firsts[number % SIZE];
+        memory.put(at, memory.get(memory.get(at).destination(at)));
+    }
+    for number in 0..leaves {
+        let at = memory.seconds[number % SIZE];
+        memory.put(at, memory.get(memory.get(at).destination(at)).shared());
+    }
+    memory.top = end;
 }

@@ -7,8 +7,10 @@ use bytemuck::Zeroable;
 use rustc_hash::FxHashMap;
 
 use super::atom::{is_header, is_number};
-use super::control::{ClauseMemory, LIMIT, MAX_WAKES, WAKE_COUNT};
-use super::{Atom, Mark, Operator, Value, Wake};
+use super::bag::Piece;
+use super::control::{ClauseMemory, LIMIT, MAX_WAKES, PIECE_NUMBER, WAKE_COUNT};
+use super::native::Copier;
+use super::{Atom, Copies, Mark, Operator, Value, Wake};
 use crate::heap::memory::CELL;
 use crate::{Address, Cell, Constraints, Failed, Failure, FeatureId, Hierarchy, Signature, TypeId};
 
@@ -37,12 +39,21 @@ impl fmt::Display for Exhausted {
     }
 }
 
+/// The slots of a node.
+#[derive(Clone, Copy, Debug)]
+pub struct Slots(Address);
+
 /// The state of a machine that runs clauses. After a failure, only backtracking makes the heap usable again.
 pub struct Store {
     pub(super) memory: Box<ClauseMemory>,
     pub(super) hierarchy: Hierarchy,
     pub(super) constraints: Constraints,
     pub(super) registers: Vec<u32>,
+    pub(super) piece: Piece,
+    pub(super) copier: Option<Copier>,
+    pub(super) copies: Copies,
+    /// The work that observed and native programs have done, in instructions.
+    pub(super) clock: usize,
     pub(super) complaint: Option<(Atom, Operator, Atom)>,
     pub(super) exhausted: Option<Exhausted>,
     /// Whether the hierarchy has changed since the caches were filled.
@@ -64,6 +75,10 @@ impl Store {
             constraints: Constraints::new(&hierarchy),
             hierarchy,
             registers: Vec::new(),
+            piece: Piece::default(),
+            copier: None,
+            copies: Copies::default(),
+            clock: 0,
             complaint: None,
             exhausted: None,
             is_stale: false,
@@ -80,9 +95,10 @@ impl Store {
         let memory = &mut *self.memory;
         if std::mem::take(&mut self.is_stale) {
             memory.cache.fill(Zeroable::zeroed());
-            memory.mode.clashes.fill(Zeroable::zeroed());
+            memory.clashes.fill(Zeroable::zeroed());
         }
-        (memory.cells[0], memory.top) = (Cell::ABSENT, CELL);
+        memory.cells[..2].fill(Cell::ABSENT);
+        (memory.top, self.piece) = (PIECE_NUMBER + CELL, Piece::default());
         (memory.mode.trailed, memory.mode.frame, memory.mode.choice) = (0, 0, 0);
         (self.exhausted, self.complaint) = (None, None);
     }
@@ -113,17 +129,20 @@ impl Store {
             return Err(Failed);
         }
         self.string_bytes += bytes.len();
+        self.memory.mode.string_lengths[self.strings.len()] = Atom::integer(bytes.len() as i32).0;
         self.strings.push(bytes.into());
         self.string_numbers.insert(self.strings[self.strings.len() - 1].clone(), self.strings.len() - 1);
         Ok(Atom::string(self.strings.len() - 1))
     }
 
     /// The bytes of the string with this number.
+    #[inline]
     pub fn bytes(&self, number: usize) -> &[u8] {
         &self.strings[number]
     }
 
     /// The type itself, or the type above a literal.
+    #[inline]
     pub fn type_of(&self, atom: Atom) -> TypeId {
         match atom.value() {
             Value::Type(ty) => ty,
@@ -133,6 +152,7 @@ impl Store {
     }
 
     /// Whether `specific` is `general` or lies below it.
+    #[inline]
     pub fn subsumes(&self, general: Atom, specific: Atom) -> bool {
         general == specific
             || general.ty().is_some_and(|ty| self.hierarchy.subsumes(ty, self.type_of(specific)))
@@ -180,6 +200,23 @@ impl Store {
         Some(self.bind(Address(at), slot))
     }
 
+    /// A value's slots, which it gets if it is a leaf whose type has features.
+    #[inline]
+    pub fn slots(&mut self, address: Address) -> Result<Slots, Failed> {
+        let (at, cell) = self.memory.resolve(address.0);
+        if is_header(cell) || self.hierarchy.row(cell.ty()).is_empty() {
+            return Ok(Slots(Address(at)));
+        }
+        self.expand(Address(at), cell.ty()).map(Slots)
+    }
+
+    /// The value of a feature that the slots' type has. After a unification, which may have merged their node with
+    /// another, only the values that were taken before can be taken again.
+    #[inline]
+    pub fn value(&mut self, slots: Slots, feature: FeatureId) -> Address {
+        self.bind(slots.0, self.hierarchy.features[feature.index()].slot as usize)
+    }
+
     /// The value of a feature. The type is lowered until it has it.
     #[inline]
     pub fn require(&mut self, address: Address, feature: FeatureId) -> Result<Address, Failed> {
@@ -203,7 +240,7 @@ impl Store {
             return Ok(());
         }
         let signature = Signature { hierarchy: &self.hierarchy, constraints: &self.constraints };
-        self.memory.unify(&signature, left.0, right.0).map_err(|failure| self.fail(failure))
+        self.memory.unify(&signature, left.0, right.0, &mut ()).map_err(|failure| self.fail(failure))
     }
 
     /// Unifies a value with a type or a literal.
@@ -211,19 +248,15 @@ impl Store {
     pub fn constrain(&mut self, address: Address, atom: Atom) -> Result<(), Failed> {
         let (at, cell) = self.memory.resolve(address.0);
         if is_number(Cell(atom.0)) {
-            let fits = self.subsumes(Atom::of_cell(cell), atom);
+            let fits = cell.0 == Atom::TOP.0 || self.subsumes(Atom::of_cell(cell), atom);
             return fits.then(|| self.memory.set(at, Cell(atom.0))).ok_or(Failed);
         }
         let signature = Signature { hierarchy: &self.hierarchy, constraints: &self.constraints };
-        let (memory, ty, mut waiting) = (&mut *self.memory, Cell(atom.0).ty(), 0);
+        let (memory, ty) = (&mut *self.memory, Cell(atom.0).ty());
         if memory.mode.is_watched(ty) && !is_number(cell) && !self.hierarchy.subsumes(ty, cell.ty()) {
             memory.add_wake(at, ty, [cell.ty(); 2]);
         }
-        let outcome = memory.lower(&signature, at, ty, &mut waiting).and_then(|()| match memory.pair(0) {
-            (constraint, node) if waiting > 0 => memory.unify(&signature, constraint, node),
-            _ => Ok(()),
-        });
-        outcome.map_err(|failure| self.fail(failure))
+        memory.constrain(&signature, at, ty, &mut ()).map_err(|failure| self.fail(failure))
     }
 
     /// Lowers a value to a type that has features, and expands it. Returns its header.
@@ -231,11 +264,13 @@ impl Store {
     pub(super) fn enter(&mut self, address: Address, ty: TypeId) -> Result<Address, Failed> {
         self.constrain(address, Atom::of_type(ty))?;
         let (at, cell) = self.memory.resolve(address.0);
-        if is_header(cell) {
-            return Ok(Address(at));
-        }
+        if is_header(cell) { Ok(Address(at)) } else { self.expand(Address(at), cell.ty()) }
+    }
+
+    /// Replaces the leaf here, whose type has features, by its constraint. Returns the header.
+    fn expand(&mut self, Address(at): Address, ty: TypeId) -> Result<Address, Failed> {
         let signature = Signature { hierarchy: &self.hierarchy, constraints: &self.constraints };
-        let node = self.memory.instance(&signature, cell.ty()).map_err(|failure| self.fail(failure))?;
+        let node = self.memory.instance(&signature, ty).map_err(|failure| self.fail(failure))?;
         self.memory.set(at, Cell::reference(at, node));
         Ok(Address(node))
     }
@@ -259,12 +294,6 @@ impl Store {
     #[inline]
     pub fn mark(&self) -> Mark {
         Mark { top: self.memory.top, trail: self.memory.mode.trailed }
-    }
-
-    /// How many changes to cells backtracking could undo.
-    #[inline]
-    pub fn changes(&self) -> u32 {
-        self.memory.mode.trailed
     }
 
     /// Goes back to an earlier state of the heap.
@@ -309,7 +338,7 @@ impl Store {
     /// Sets a cell without trailing it.
     #[inline(always)]
     pub(super) fn put(&mut self, at: u32, cell: Cell) {
-        self.memory.cells[ClauseMemory::index(at)] = cell;
+        self.memory.put(at, cell);
     }
 
     #[inline]

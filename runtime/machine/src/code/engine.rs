@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::merger::{Due, Merger};
 use super::native::Native;
 use super::{Frame, LANES, MAX_DAUGHTERS, Module, Probe, ProgramId, PuArray, bits, interpreter};
 use crate::{Address, Failed, Signature, Structure, Unifier};
@@ -13,6 +14,7 @@ pub struct Engine<'a> {
     native: Option<&'a Native>,
     registers: Vec<Address>,
     found: Vec<u32>,
+    due: Vec<(Address, ProgramId)>,
     roots: [Address; MAX_DAUGHTERS],
 }
 
@@ -27,6 +29,7 @@ impl<'a> Engine<'a> {
             native,
             registers: vec![Address::FIRST; registers],
             found: Vec::new(),
+            due: Vec::new(),
             roots: [Address::FIRST; MAX_DAUGHTERS],
         }
     }
@@ -129,10 +132,14 @@ impl<'a> Engine<'a> {
             count += 1;
         }
         assert_eq!(count, *arity);
-        match self.native {
-            Some(native) => native.merge(id, &mut unifier, roots),
-            None => interpreter::merge(program, &mut unifier, roots, &mut self.registers),
-        }?;
+        self.due.clear();
+        let (module, native) = (self.module, self.native);
+        let due = Due { shortcuts: &module.shortcuts, nodes: &mut self.due };
+        Merger { unifier: &mut unifier, module, native, due, is_nested: false }.run(
+            id,
+            roots,
+            &mut self.registers,
+        )?;
         unifier.build(self.module.templates.get(*template), holes)
     }
 }

@@ -2,8 +2,9 @@
 
 use wide::u16x8;
 
+use super::merger::Merger;
 use super::{In, Instruction, LANES, Path, Probe, Program, PuArray, Sieve, Slot};
-use crate::{Address, Failed, Node, Signature, Structure, TypeId, Unifier};
+use crate::{Address, Failed, Node, Signature, Structure, TypeId};
 
 const VERIFIED: &str = "the verifier keeps instructions in their kind of program";
 
@@ -102,10 +103,10 @@ pub(super) fn compare(program: &Program, block: &[u16x8], lanes: u32, codes: &[u
     zeros(not_above) & lanes | (zeros(not_below) & lanes) << 8
 }
 
-/// Runs a merge program up to its `build`.
+/// Runs a merge program up to its `build`, or to its end.
 pub(super) fn merge(
     program: &Program,
-    unifier: &mut Unifier<'_>,
+    merger: &mut Merger<'_, '_>,
     daughters: &[Address],
     registers: &mut [Address],
 ) -> Result<(), Failed> {
@@ -113,20 +114,22 @@ pub(super) fn merge(
         let place = |from: In, slot: Slot| registers[from.index()].slot(slot.index());
         match instruction {
             Instruction::Load { to, daughter } => registers[to.index()] = daughters[daughter.index()],
-            Instruction::AddNew { from, slot, ty } => unifier.constrain(place(from, slot), ty)?,
+            Instruction::AddNew { from, slot, ty } => merger.constrain(place(from, slot), ty)?,
             Instruction::Push { to, from, slot, ty } => {
-                let (node, header) = unifier.resolve(place(from, slot));
-                registers[to.index()] = if header.is_node() { node } else { unifier.enter(node, ty)? };
+                let (node, header) = merger.unifier.resolve(place(from, slot));
+                registers[to.index()] = if header.is_node() { node } else { merger.enter(node, ty)? };
             }
             Instruction::AddPush { to, from, slot, ty } => {
-                registers[to.index()] = unifier.enter(place(from, slot), ty)?
+                registers[to.index()] = merger.enter(place(from, slot), ty)?
             }
-            Instruction::Bind { to, from, slot } => registers[to.index()] = unifier.bind(place(from, slot)),
+            Instruction::Bind { to, from, slot } => {
+                registers[to.index()] = merger.unifier.bind(place(from, slot))
+            }
             Instruction::UnifyVar { variable, from, slot } => {
-                unifier.unify(registers[variable.index()], place(from, slot))?
+                merger.unify(registers[variable.index()], place(from, slot))?
             }
             Instruction::Connect { hole, variable } => {
-                unifier.connect(hole.index(), registers[variable.index()])
+                merger.unifier.connect(hole.index(), registers[variable.index()])
             }
             Instruction::Build {} => break,
             _ => unreachable!("{VERIFIED}"),

@@ -15,6 +15,7 @@
 mod engine;
 mod instruction;
 mod interpreter;
+mod merger;
 pub mod native;
 mod pu;
 mod verifier;
@@ -28,14 +29,17 @@ pub use pu::{LANES, Probe, PuArray};
 pub(crate) use verifier::{Verdict, ensure};
 pub use verifier::{VerifyError, verify};
 
+use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
-use crate::{Pool, StructureId, Table, TypeId, id};
+use crate::{Hierarchy, Pool, StructureId, Table, TypeId, id};
 
 /// The most daughters that a rule can have.
 pub const MAX_DAUGHTERS: usize = 16;
 /// The most slots of a mother that can take their values from daughters.
 pub const MAX_HOLES: usize = 1 << 20;
+/// The most registers in the program for a constraint.
+pub const MAX_CONSTRAINT_REGISTERS: usize = 32;
 
 id! {
     /// A program of a [`Module`].
@@ -49,6 +53,26 @@ pub struct Module {
     pub programs: Vec<Program>,
     /// The mothers that merge programs build.
     pub templates: Pool,
+    /// By type, the program for its constraint; empty if there are none.
+    pub shortcuts: Table<Shortcut>,
+}
+
+/// The program that gives a node the constraint of a type.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Shortcut {
+    /// What the node must be already; the most general type where there is no program.
+    pub base: TypeId,
+    /// A program with a [`Frame::Constraint`] as wide as a node of that type.
+    pub program: ProgramId,
+}
+
+impl Shortcut {
+    /// Whether there is a program for nodes that have had this type.
+    #[inline(always)]
+    fn serves(&self, hierarchy: &Hierarchy, old: TypeId) -> bool {
+        self.base != TypeId::TOP && hierarchy.subsumes(self.base, old)
+    }
 }
 
 impl Module {
@@ -92,6 +116,11 @@ pub enum Frame {
         /// The places of those slots in the template.
         holes: Vec<u32>,
     },
+    /// The constraint of a type. The node that gets it is the one daughter, and nothing is built.
+    Constraint {
+        /// The number of slots in the node.
+        width: usize,
+    },
 }
 
 impl Frame {
@@ -101,7 +130,7 @@ impl Frame {
             Self::Read(_) => Kind::Read,
             Self::Compare(_) => Kind::Compare,
             Self::Search(_) => Kind::Search,
-            Self::Merge { .. } => Kind::Merge,
+            Self::Merge { .. } | Self::Constraint { .. } => Kind::Merge,
         }
     }
 }

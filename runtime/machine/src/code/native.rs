@@ -9,9 +9,10 @@
 use std::any::Any;
 use std::mem::transmute;
 
-use super::{LANES, MAX_DAUGHTERS, Module, Probe, ProgramId, PuArray, Sieve};
+use super::merger::Merger;
+use super::{LANES, Module, Probe, ProgramId, PuArray, Sieve};
 use crate::heap::Memory;
-use crate::{Address, Cell, Failed, Signature, Structure, TypeId, Unifier};
+use crate::{Address, Cell, Failed, Signature, Structure, TypeId};
 
 /// The tables that a read program looks things up in.
 #[repr(C)]
@@ -38,7 +39,7 @@ pub struct Runtime {
     pub enter: unsafe extern "C" fn(*mut Cell, u32, u32, *mut Runtime) -> u32,
     /// Unifies the values at two places. Returns 0 on failure.
     pub unify: unsafe extern "C" fn(*mut Cell, u32, u32, *mut Runtime) -> u32,
-    unifier: *mut (),
+    merger: *mut (),
 }
 
 /// A place in the heap is an offset in bytes. At this one, a merge program leaves the place of the value
@@ -146,13 +147,13 @@ impl Native {
     pub(super) fn merge(
         &self,
         id: ProgramId,
-        unifier: &mut Unifier<'_>,
-        daughters: &[Address; MAX_DAUGHTERS],
+        merger: &mut Merger<'_, '_>,
+        daughters: &[Address],
     ) -> Result<(), Failed> {
-        let heap = std::ptr::from_mut(unifier.memory()).cast();
-        let mut runtime = Runtime { add_new, enter, unify, unifier: std::ptr::from_mut(unifier).cast() };
+        let heap = std::ptr::from_mut(merger.unifier.memory()).cast();
+        let mut runtime = Runtime { add_new, enter, unify, merger: std::ptr::from_mut(merger).cast() };
         // SAFETY: the engine has checked the kind and the daughters' number and width, and the verifier the
-        // holes. The code follows references among the cells in use, which never move, and only reaches the
+        // holes and the width of a constraint's node. The code follows references among the cells in use, which never move, and only reaches the
         // slots that a node of the type that it has established has.
         match unsafe { transmute::<*const u8, Merge>(self.entry(id))(heap, daughters.as_ptr(), &mut runtime) }
         {
@@ -178,46 +179,51 @@ unsafe fn memory<'a>(heap: *mut Cell) -> &'a mut Memory {
 ///
 /// `runtime` is the one that [`Native::merge`] passed to the program that is calling.
 #[inline(always)]
-unsafe fn unifier<'a>(runtime: *mut Runtime) -> &'a mut Unifier<'a> {
-    // SAFETY: by the caller's promise; nothing else touches the unifier during the call.
-    unsafe { &mut *(*runtime).unifier.cast() }
+unsafe fn merger<'a>(runtime: *mut Runtime) -> &'a mut Merger<'a, 'a> {
+    // SAFETY: by the caller's promise; nothing else touches the merger during the call.
+    unsafe { &mut *(*runtime).merger.cast() }
 }
 
 unsafe extern "C" fn add_new(heap: *mut Cell, at: u32, ty: u32, runtime: *mut Runtime) -> u32 {
     #[inline(never)]
-    extern "C" fn in_full(unifier: &mut Unifier<'_>, at: u32, ty: u32) -> u32 {
-        unifier.constrain_in_full(Address(at), TypeId(ty)).is_ok().into()
+    extern "C" fn in_full(merger: &mut Merger<'_, '_>, at: u32, ty: u32) -> u32 {
+        merger.constrain_in_full(Address(at), TypeId(ty)).is_ok().into()
     }
     // SAFETY: only merge programs call this, with their own heap and runtime.
     unsafe {
         if memory(heap).lower_at_once(at, TypeId(ty)).is_some() {
             1
         } else {
-            in_full(unifier(runtime), at, ty)
+            in_full(merger(runtime), at, ty)
         }
     }
 }
 
+// No slot leads to place 0, where the first daughter's top node is.
 unsafe extern "C" fn enter(heap: *mut Cell, at: u32, ty: u32, runtime: *mut Runtime) -> u32 {
     #[inline(never)]
-    extern "C" fn in_full(unifier: &mut Unifier<'_>, at: u32, ty: u32) -> u32 {
-        // No slot leads to place 0, where the first daughter's top node is.
-        unifier.enter(Address(at), TypeId(ty)).map_or(0, |node| node.0)
+    extern "C" fn expand(merger: &mut Merger<'_, '_>, at: u32, ty: u32) -> u32 {
+        merger.unifier.expand_leaf(Address(at), TypeId(ty)).map_or(0, |node| node.0)
+    }
+    #[inline(never)]
+    extern "C" fn in_full(merger: &mut Merger<'_, '_>, at: u32, ty: u32) -> u32 {
+        merger.enter_in_full(Address(at), TypeId(ty)).map_or(0, |node| node.0)
     }
     // SAFETY: as in `add_new`.
     unsafe {
         match memory(heap).lower_at_once(at, TypeId(ty)) {
             Some((node, header)) if header.is_node() => node,
-            _ => in_full(unifier(runtime), at, ty),
+            Some((at, leaf)) => expand(merger(runtime), at, leaf.ty().0),
+            None => in_full(merger(runtime), at, ty),
         }
     }
 }
 
 unsafe extern "C" fn unify(heap: *mut Cell, left: u32, right: u32, runtime: *mut Runtime) -> u32 {
     #[inline(never)]
-    extern "C" fn in_full(unifier: &mut Unifier<'_>, left: u32, right: u32) -> u32 {
-        unifier.unify_in_full(Address(left), Address(right)).is_ok().into()
+    extern "C" fn in_full(merger: &mut Merger<'_, '_>, left: u32, right: u32) -> u32 {
+        merger.unify_in_full(Address(left), Address(right)).is_ok().into()
     }
     // SAFETY: as in `add_new`.
-    unsafe { if memory(heap).join_at_once(left, right) { 1 } else { in_full(unifier(runtime), left, right) } }
+    unsafe { if memory(heap).join_at_once(left, right) { 1 } else { in_full(merger(runtime), left, right) } }
 }

@@ -21,6 +21,7 @@ pub struct Probe {
 
 impl Shape {
     /// The number of vectors in a block.
+    #[inline]
     pub fn block_vectors(self) -> usize {
         self.paths + self.markers.div_ceil(size_of::<Vector>()).max(1)
     }

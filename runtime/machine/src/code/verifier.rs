@@ -6,12 +6,15 @@
 //! - A slot is taken from a register that holds a node, and in merge code the node is known to be wide
 //!   enough. A variable is a register that `bind` has set.
 //! - Paths, markers, daughters, types and skips are in range, and each hole is connected once.
+//! - A shortcut leads to a constraint's program, for nodes of its width.
 //! - A sieve's tables have the sizes that its counts say, and point only into each other.
 
 use std::fmt;
 
-use super::{Frame, Instruction, MAX_DAUGHTERS, MAX_HOLES, Module, Operand, Program, Sieve};
-use crate::Hierarchy;
+use super::{
+    Frame, Instruction, MAX_CONSTRAINT_REGISTERS, MAX_DAUGHTERS, MAX_HOLES, Module, Operand, Program, Sieve,
+};
+use crate::{Hierarchy, TypeId};
 
 /// A broken rule of the instruction set.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -41,8 +44,17 @@ pub fn verify(module: &Module, hierarchy: &Hierarchy) -> Result<(), VerifyError>
         for (at, &instruction) in program.instructions.iter().enumerate() {
             checker.step(at, instruction).map_err(|fault| error(Some(at), fault))?;
         }
-        let ends = matches!(program.frame, Frame::Read(_)) || program.instructions.last().is_some_and(is_end);
+        let ends = matches!(program.frame, Frame::Read(_) | Frame::Constraint { .. })
+            || program.instructions.last().is_some_and(is_end);
         ensure(ends, "the program has no end").map_err(|fault| error(None, fault))?;
+    }
+    for shortcut in module.shortcuts.iter().filter(|shortcut| shortcut.base != TypeId::TOP) {
+        let (program, slots) =
+            (module.programs.get(shortcut.program.index()), hierarchy.row(shortcut.base).len());
+        if !matches!(program, Some(&Program { frame: Frame::Constraint { width }, .. }) if width == slots) {
+            let fault = "a shortcut leads to no program for its type";
+            return Err(VerifyError { program: "constraints".into(), instruction: None, fault });
+        }
     }
     Ok(())
 }
@@ -100,6 +112,10 @@ impl<'a> Checker<'a> {
                 )?;
                 connected.resize(holes.len(), false);
             }
+            Frame::Constraint { .. } => {
+                ensure(program.registers <= MAX_CONSTRAINT_REGISTERS, "too many registers")?;
+                ensure(!program.instructions.iter().any(is_end), "a constraint builds nothing")?;
+            }
             Frame::Compare(_) | Frame::Search(_) => {}
         }
         Ok(Self { program, hierarchy, registers, connected, scopes: vec![program.instructions.len()] })
@@ -139,6 +155,10 @@ impl<'a> Checker<'a> {
                 }
                 (Operand::Daughter(daughter), &Frame::Merge { daughters, width, .. }) => {
                     ensure(daughter.index() < daughters, "no such daughter")?;
+                    result = Register::Node { width, until: usize::MAX };
+                }
+                (Operand::Daughter(daughter), &Frame::Constraint { width }) => {
+                    ensure(daughter.index() == 0, "no such daughter")?;
                     result = Register::Node { width, until: usize::MAX };
                 }
                 (Operand::Hole(hole), _) => {

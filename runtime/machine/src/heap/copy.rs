@@ -1,14 +1,12 @@
 //! Copying a result out of the heap.
 //!
 //! The copy is breadth-first, as in Cheney's garbage collector, and is built above the heap's top. A node
-//! is moved eight slots at a time; only its references and shared leaves join the queue. What has been
+//! is moved four slots at a time; only its references and shared leaves join the queue. What has been
 //! copied becomes a reference to its copy, which is how sharing is found again, and which uses up the heap.
-
-use std::hint::select_unpredictable;
 
 use serde::{Deserialize, Serialize};
 
-use super::memory::{CELL, Memory, first_eight, flagged, index};
+use super::memory::{CELL, GROUP, Memory, first_group, flagged, index};
 use super::{Address, Failed, Heap, Unifier};
 use crate::code::MAX_HOLES;
 use crate::{Cell, Constraints, FeatureId, Hierarchy, Signature, Structure, Table};
@@ -117,15 +115,14 @@ impl Memory {
             let (value, slot) = self.pair(next);
             let (at, cell) = self.resolve(value);
             next += 1;
-            let is_copied = at >= start;
-            if cell.is_node() & !is_copied {
+            if at >= start {
+                self.point(slot, at, cell);
+            } else if cell.is_node() {
                 self.set(slot, Cell::reference(slot, progress.end));
                 self.copy_node(at, cell, &mut progress, hidden(cell));
             } else {
-                // The slot points to the copy that there is, or else takes the leaf and is pointed to.
-                let (from, to) = select_unpredictable(is_copied, (slot, at), (at, slot));
-                self.set(to, select_unpredictable(is_copied, cell.pointed_to(), cell.unshared()));
-                self.set(from, Cell::reference(from, to));
+                self.set(slot, cell.unshared());
+                self.set(at, Cell::reference(at, slot));
             }
         }
         self.top = 0;
@@ -149,18 +146,18 @@ impl Memory {
             return;
         }
         loop {
-            let cells = self.eight(from);
-            self.set_eight(to, cells);
+            let cells = self.group(from);
+            self.put(to, cells);
             self.push_chosen(
                 &mut progress.queued,
                 from,
                 to,
-                flagged(cells, Cell::SHARED) & first_eight(slots),
+                flagged(cells, Cell::SHARED) & first_group(slots),
             );
-            if slots <= 8 {
+            if slots <= GROUP {
                 return;
             }
-            (from, to, slots) = (from + 8 * CELL, to + 8 * CELL, slots - 8);
+            (from, to, slots) = (from + GROUP * CELL, to + GROUP * CELL, slots - GROUP);
         }
     }
 }

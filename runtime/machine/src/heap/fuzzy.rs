@@ -127,7 +127,11 @@ impl Unifier<'_> {
         if left.0 == right.0 {
             return Ok(());
         }
-        let results = memory.glb(signature, left.0, left.1.ty(), right.1.ty())?;
+        let types = [left.1.ty(), right.1.ty()];
+        let mut glb = |own, other| {
+            memory.glb(signature, left.0, own, other).ok_or(Failure::Clash { at: Address(left.0), types })
+        };
+        let results = [glb(types[0], types[1])?, glb(types[1], types[0])?];
         let keep_left = left.1.is_node() & !(right.1.is_node() & left.1.lacks(results[0]));
         let (mut stays, goes) = select_unpredictable(keep_left, (left, right), (right, left));
         let result = results[usize::from(!keep_left)];
@@ -146,7 +150,7 @@ impl Unifier<'_> {
             if value.is_plain()
                 && (value.ty() == TypeId::TOP
                     || value == memory.get(kept)
-                    || memory.glb(signature, kept, memory.resolve(kept).1.ty(), value.ty()).is_ok()
+                    || memory.glb(signature, kept, memory.resolve(kept).1.ty(), value.ty()).is_some()
                         && memory.lower_at_once(kept, value.ty()).is_some())
             {
                 continue;

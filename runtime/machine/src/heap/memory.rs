@@ -4,7 +4,7 @@
 //! its array's size. That never changes a valid index, and it leaves the compiler no bounds to check.
 
 use bytemuck::{Pod, Zeroable};
-use wide::i32x8;
+use wide::i32x4;
 
 use super::mode::{Mode, Parsing};
 use crate::Cell;
@@ -16,17 +16,17 @@ pub const CAPACITY: usize = 1 << 23;
 pub const CELL: u32 = size_of::<Cell>() as u32;
 /// A node's slots, and vectors of them, may run this many cells past the last masked index.
 pub const SLACK: usize = 512;
-pub const CACHE_LINES: usize = 1 << 12;
+pub const CACHE_LINES: usize = 1 << 13;
 
-/// What is known of the GLB of two types.
+/// What becomes of a value of one type when it meets another.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Line {
-    /// The two types.
-    pub key: u64,
-    /// For a value of each type: the GLB as a leaf, with all width bits set if a node needs more than a
-    /// change of type to satisfy the GLB's constraint.
-    pub results: [u32; 2],
+    /// What the line's place does not say of the two types. It is never 0.
+    pub key: u32,
+    /// Their GLB as a leaf, with all width bits set if a node needs more than a change of type to satisfy the
+    /// GLB's constraint.
+    pub result: Cell,
 }
 
 #[derive(Zeroable)]
@@ -37,6 +37,8 @@ pub struct Memory<M = Parsing, const ROOM: usize = { CAPACITY + SLACK }> {
     /// The value for each hole of a rule's mother.
     pub connected: [u32; MAX_HOLES],
     pub cache: [Line; CACHE_LINES],
+    /// The keys of pairs of types that have no GLB.
+    pub clashes: [u32; CACHE_LINES],
     /// Pairs of places that wait: to be unified, to be copied from and to, or to be searched.
     pub firsts: [u32; ROOM],
     pub seconds: [u32; ROOM],
@@ -45,41 +47,38 @@ pub struct Memory<M = Parsing, const ROOM: usize = { CAPACITY + SLACK }> {
     pub mode: M,
 }
 
-/// For each byte: the offsets of the cells that its set bits stand for, and their number.
-static SET_BITS: ([[i32; 8]; 256], [u8; 256]) = {
-    let mut table = ([[0; 8]; 256], [0; 256]);
+/// Slots are worked on in groups of this many, which are one vector. Most nodes have no more.
+pub const GROUP: u32 = 4;
+
+/// For each set of slots in a group: their offsets, and their number.
+const CHOSEN: ([[i32; 4]; 16], [u8; 16]) = {
+    let mut table = ([[0; 4]; 16], [0; 16]);
     let mut at = 0;
-    while at < 256 * 8 {
-        let (byte, bit) = (at / 8, at % 8);
-        if byte >> bit & 1 == 1 {
-            table.0[byte][table.1[byte] as usize] = bit as i32 * CELL as i32;
-            table.1[byte] += 1;
+    while at < 16 * 4 {
+        let (set, bit) = (at / 4, at % 4);
+        if set >> bit & 1 == 1 {
+            table.0[set][table.1[set] as usize] = bit as i32 * CELL as i32;
+            table.1[set] += 1;
         }
         at += 1;
     }
     table
 };
 
-/// For each number of slots, a bit for each of the first eight.
-static FIRST_EIGHT: [u8; 256] = {
-    let mut table = [0xff; 256];
-    let mut count = 0;
-    while count < 8 {
-        table[count] = (1 << count) - 1;
-        count += 1;
-    }
-    table
-};
-
-/// A bit for each of the first eight of this many slots.
+/// A bit for each of so many slots that is in their first group.
 #[inline(always)]
-pub fn first_eight(count: u32) -> u32 {
-    FIRST_EIGHT[count as u8 as usize].into()
+pub fn first_group(slots: u32) -> u32 {
+    const BITS: [u8; 256] = {
+        let mut table = [0xf; 256];
+        (table[0], table[1], table[2], table[3]) = (0, 1, 3, 7);
+        table
+    };
+    BITS[slots as u8 as usize].into()
 }
 
 /// A bit for each of the cells that has this flag.
 #[inline(always)]
-pub fn flagged(cells: i32x8, flag: u32) -> u32 {
+pub fn flagged(cells: i32x4, flag: u32) -> u32 {
     (cells << flag.leading_zeros()).to_bitmask()
 }
 
@@ -93,34 +92,47 @@ impl<M: Mode, const ROOM: usize> Memory<M, ROOM> {
 
     #[inline(always)]
     pub fn index(at: u32) -> usize {
-        (at / CELL) as usize % Self::CAPACITY
+        Self::offset(at) / CELL as usize
+    }
+
+    #[inline(always)]
+    fn offset(at: u32) -> usize {
+        at as usize & ((Self::CAPACITY - 1) * CELL as usize)
+    }
+
+    /// The cells from here on, as many as a `T` holds.
+    #[inline(always)]
+    fn read<T: Pod>(&self, at: u32) -> T {
+        bytemuck::pod_read_unaligned(&bytemuck::cast_slice(&self.cells)[Self::offset(at)..][..size_of::<T>()])
+    }
+
+    /// Sets one or more cells, which is never undone.
+    #[inline(always)]
+    pub fn put<T: Pod>(&mut self, at: u32, cells: T) {
+        let bytes: &mut [u8] = bytemuck::cast_slice_mut(&mut self.cells);
+        bytes[Self::offset(at)..][..size_of::<T>()].copy_from_slice(bytemuck::bytes_of(&cells));
     }
 
     #[inline(always)]
     pub fn get(&self, at: u32) -> Cell {
-        self.cells[Self::index(at)]
+        self.read(at)
     }
 
     #[inline(always)]
     pub fn set(&mut self, at: u32, cell: Cell) {
-        self.cells[Self::index(at)] = self.mode.overwrite(at, self.cells[Self::index(at)], cell);
+        let cell = self.mode.overwrite(at, self.get(at), cell);
+        self.put(at, cell);
     }
 
+    /// The group of slots from here on.
     #[inline(always)]
-    pub fn eight(&self, at: u32) -> i32x8 {
-        bytemuck::pod_read_unaligned(bytemuck::cast_slice(&self.cells[Self::index(at)..][..8]))
-    }
-
-    #[inline(always)]
-    pub fn set_eight(&mut self, at: u32, cells: i32x8) {
-        self.cells[Self::index(at)..][..8].copy_from_slice(bytemuck::cast_slice(&cells.to_array()));
+    pub fn group(&self, at: u32) -> i32x4 {
+        self.read(at)
     }
 
     /// Follows references to a header or a leaf.
     #[inline(always)]
-    pub fn resolve(&self, at: u32) -> (u32, Cell) {
-        let first = self.get(at);
-        let mut at = std::hint::select_unpredictable(first.is_reference(), first.destination(at), at);
+    pub fn resolve(&self, mut at: u32) -> (u32, Cell) {
         loop {
             let cell = self.get(at);
             if !cell.is_reference() {
@@ -149,15 +161,15 @@ impl<M: Mode, const ROOM: usize> Memory<M, ROOM> {
         *count += 1;
     }
 
-    /// Of the eight pairs of cells from `first` and `second` on, adds those whose bits are set.
+    /// Of the pairs of cells in the groups at `first` and `second`, adds those whose bits are set.
     #[inline(always)]
     pub fn push_chosen(&mut self, count: &mut usize, first: u32, second: u32, bits: u32) {
-        let offsets = i32x8::from_array(SET_BITS.0[bits as u8 as usize]);
+        let offsets = i32x4::from_array(CHOSEN.0[bits as usize % 16]);
         for (list, start) in [(&mut self.firsts, first), (&mut self.seconds, second)] {
-            let places = (offsets + i32x8::splat(start as i32)).to_array();
-            list[*count % Self::CAPACITY..][..8].copy_from_slice(bytemuck::cast_slice(&places));
+            let places = (offsets + i32x4::splat(start as i32)).to_array();
+            list[*count % Self::CAPACITY..][..GROUP as usize].copy_from_slice(bytemuck::cast_slice(&places));
         }
-        *count += SET_BITS.1[bits as u8 as usize] as usize;
+        *count += CHOSEN.1[bits as usize % 16] as usize;
     }
 
     /// Room for this many cells, outside the part that the mode reserves.

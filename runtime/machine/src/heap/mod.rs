@@ -13,6 +13,7 @@ mod unify;
 pub use copy::Restrictor;
 pub use fuzzy::{Clash, Register};
 pub(crate) use memory::Memory;
+pub(crate) use unify::Postponer;
 
 use crate::{Cell, FeatureId, Signature, Structure, TypeId};
 use memory::CELL;
@@ -209,16 +210,6 @@ impl Unifier<'_> {
         slot
     }
 
-    /// Lowers a value to `ty` and expands it. Returns its header.
-    #[inline]
-    pub(crate) fn enter(&mut self, address: Address, ty: TypeId) -> Result<Address, Failed> {
-        match self.heap.memory.lower_at_once(address.0, ty) {
-            Some((at, cell)) if cell.is_node() => Ok(Address(at)),
-            Some(_) => self.expand(address),
-            None => self.constrain_in_full(address, ty).and_then(|()| self.expand(address)),
-        }
-    }
-
     /// Returns the header of a value, replacing a leaf by its type's constraint. A leaf of a type without
     /// features stays as it is.
     #[inline]
@@ -227,8 +218,13 @@ impl Unifier<'_> {
         if cell.is_node() || self.signature.hierarchy.row(cell.ty()).is_empty() {
             return Ok(at);
         }
-        let node =
-            self.heap.memory.instance(&self.signature, cell.ty()).map_err(|failure| self.fail(failure))?;
+        self.expand_leaf(at, cell.ty())
+    }
+
+    /// Replaces the leaf here, whose type has features, by its constraint. Returns the header.
+    #[inline]
+    pub(crate) fn expand_leaf(&mut self, at: Address, ty: TypeId) -> Result<Address, Failed> {
+        let node = self.heap.memory.instance(&self.signature, ty).map_err(|failure| self.fail(failure))?;
         self.heap.memory.set(at.0, Cell::reference(at.0, node));
         Ok(Address(node))
     }

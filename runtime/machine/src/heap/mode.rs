@@ -21,16 +21,17 @@ pub trait Mode: Zeroable + Sized {
         new
     }
 
-    /// The results for two types that the cache does not have.
-    #[inline(always)]
+    /// The result for two types that the cache does not have.
+    #[inline(never)]
     fn find_glb<const ROOM: usize>(
         memory: &mut Memory<Self, ROOM>,
         signature: &Signature<'_>,
         _at: u32,
         left: TypeId,
         right: TypeId,
-    ) -> Option<[Cell; 2]> {
-        memory.find_glb(signature, left, right)
+    ) -> Option<Cell> {
+        let glb = memory.search_glb(signature.hierarchy, left, right)?;
+        Some(memory.learn_glb(signature.hierarchy, [left, right], glb))
     }
 
     /// Whether a header or leaf holds a number instead of a type.

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use super::memory::{CELL, Memory, first_eight, flagged, index};
+use super::memory::{CELL, GROUP, Memory, flagged, index};
 use super::{Address, Failed, Failure, Unifier};
 use crate::{Cell, FeatureId};
 
@@ -15,8 +15,9 @@ impl Memory {
     /// A bit for each reference among eight of a node's slots, after the first `skipped`.
     #[inline(always)]
     fn references(&self, node: u32, header: Cell, skipped: u32) -> u32 {
-        flagged(self.eight(node + (1 + skipped) * CELL), Cell::REFERENCE)
-            & first_eight(header.width() as u32 - skipped)
+        let (first, slots) = (node + (1 + skipped) * CELL, header.width() as u32 - skipped);
+        let [low, high] = [first, first + GROUP * CELL].map(|at| flagged(self.group(at), Cell::REFERENCE));
+        (low | high << GROUP) & ((1 << slots.min(2 * GROUP)) - 1)
     }
 
     /// A node under `root` that contains itself.

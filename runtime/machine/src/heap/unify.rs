@@ -4,14 +4,25 @@
 //! leaves are combined at once, and the other pairs of values wait on the list. Depth therefore costs no
 //! stack, and cyclic inputs terminate.
 
-use std::hint::select_unpredictable;
+use wide::i32x4;
 
-use wide::i32x8;
-
-use super::memory::{CACHE_LINES, CELL, Line, Memory, first_eight, flagged};
+use super::memory::{CACHE_LINES, CELL, GROUP, Line, Memory, first_group, flagged};
 use super::mode::Mode;
 use super::{Address, Failed, Failure, Unifier};
-use crate::{Cell, Signature, TypeId};
+use crate::{Cell, Hierarchy, Signature, TypeId};
+
+/// May take over from the unifier the work of giving a node the constraint of its new type.
+pub(crate) trait Postponer {
+    /// Whether it does so, later, for a node that has all slots of the new type.
+    fn postpones(&mut self, hierarchy: &Hierarchy, node: Address, old: TypeId, new: TypeId) -> bool;
+}
+
+impl Postponer for () {
+    #[inline(always)]
+    fn postpones(&mut self, _: &Hierarchy, _: Address, _: TypeId, _: TypeId) -> bool {
+        false
+    }
+}
 
 impl Unifier<'_> {
     /// Unifies two values. After a failure the heap holds nothing of use.
@@ -30,36 +41,53 @@ impl Unifier<'_> {
     }
 
     #[inline(never)]
-    pub(crate) fn unify_in_full(&mut self, left: Address, right: Address) -> Result<(), Failed> {
-        self.heap.memory.unify(&self.signature, left.0, right.0).map_err(|failure| self.fail(failure))
+    fn unify_in_full(&mut self, left: Address, right: Address) -> Result<(), Failed> {
+        self.unify_with(left, right, &mut ())
     }
 
     #[inline(never)]
-    pub(crate) fn constrain_in_full(&mut self, address: Address, ty: TypeId) -> Result<(), Failed> {
-        let (memory, mut waiting) = (&mut *self.heap.memory, 0);
-        let outcome = memory.lower(&self.signature, address.0, ty, &mut waiting).and_then(|()| {
-            match (waiting, memory.pair(0)) {
-                (0, _) => Ok(()),
-                (_, (constraint, node)) => memory.unify(&self.signature, constraint, node),
-            }
-        });
-        outcome.map_err(|failure| self.fail(failure))
+    fn constrain_in_full(&mut self, address: Address, ty: TypeId) -> Result<(), Failed> {
+        self.constrain_with(address, ty, &mut ())
+    }
+
+    #[inline(always)]
+    pub(crate) fn unify_with(
+        &mut self,
+        left: Address,
+        right: Address,
+        later: &mut impl Postponer,
+    ) -> Result<(), Failed> {
+        self.heap.memory.unify(&self.signature, left.0, right.0, later).map_err(|failure| self.fail(failure))
+    }
+
+    #[inline(always)]
+    pub(crate) fn constrain_with(
+        &mut self,
+        address: Address,
+        ty: TypeId,
+        later: &mut impl Postponer,
+    ) -> Result<(), Failed> {
+        self.heap
+            .memory
+            .constrain(&self.signature, address.0, ty, later)
+            .map_err(|failure| self.fail(failure))
     }
 }
 
-/// The key and the line for two types.
+/// The key and the line for a value's type and another. Related types have close ids, so those that one type often
+/// meets share a few lines of the processor's cache.
 #[inline(always)]
-fn locate(left: TypeId, right: TypeId) -> (u64, usize) {
-    let key = u64::from(left.0) | u64::from(right.0) << 32;
-    (key, (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - CACHE_LINES.ilog2())) as usize)
+fn locate(own: TypeId, other: TypeId) -> (u32, usize) {
+    let start = other.0.wrapping_mul(0x9e37_79b9) >> (u32::BITS - CACHE_LINES.ilog2());
+    (!(other.0 << Cell::TYPE_SHIFT | own.0 >> CACHE_LINES.ilog2()), (start + own.0) as usize % CACHE_LINES)
 }
 
 impl<M: Mode, const ROOM: usize> Memory<M, ROOM> {
-    /// The cached results for two types. An empty line has the right ones for the top type twice.
+    /// The cached [result](Line::result) for a value's type and another.
     #[inline(always)]
-    fn known_glb(&self, left: TypeId, right: TypeId) -> Option<[Cell; 2]> {
-        let (key, line) = locate(left, right);
-        (self.cache[line].key == key).then(|| self.cache[line].results.map(Cell))
+    fn known_glb(&self, own: TypeId, other: TypeId) -> Option<Cell> {
+        let (key, line) = locate(own, other);
+        (self.cache[line].key == key).then_some(self.cache[line].result)
     }
 
     #[inline(always)]
@@ -67,26 +95,42 @@ impl<M: Mode, const ROOM: usize> Memory<M, ROOM> {
         &mut self,
         signature: &Signature<'_>,
         at: u32,
-        left: TypeId,
-        right: TypeId,
-    ) -> Result<[Cell; 2], Failure> {
-        let found = self.known_glb(left, right).or_else(|| M::find_glb(self, signature, at, left, right));
-        found.ok_or(Failure::Clash { at: Address(at), types: [left, right] })
+        own: TypeId,
+        other: TypeId,
+    ) -> Option<Cell> {
+        self.known_glb(own, other).or_else(|| M::find_glb(self, signature, at, own, other))
     }
 
-    #[cold]
-    pub(crate) fn find_glb(
+    /// The GLB of two types, by way of the cache of those that have none.
+    #[inline(always)]
+    pub(crate) fn search_glb(
         &mut self,
-        signature: &Signature<'_>,
+        hierarchy: &Hierarchy,
         left: TypeId,
         right: TypeId,
-    ) -> Option<[Cell; 2]> {
-        let (glb, (key, line)) = (signature.hierarchy.glb(left, right)?, locate(left, right));
-        let results = [left, right].map(|ty| {
-            Cell::header(glb, if signature.hierarchy.says_the_same(ty, glb) { 0 } else { Cell::MAX_WIDTH })
-        });
-        self.cache[line] = Line { key, results: results.map(Cell::bits) };
-        Some(results)
+    ) -> Option<TypeId> {
+        let (key, line) = locate(left, right);
+        if self.clashes[line] == key {
+            return None;
+        }
+        hierarchy.glb(left, right).or_else(|| {
+            self.clashes[line] = key;
+            None
+        })
+    }
+
+    /// Puts the result for a value's type and another, which have this GLB, into the cache.
+    #[inline(always)]
+    pub(crate) fn learn_glb(
+        &mut self,
+        hierarchy: &Hierarchy,
+        [own, other]: [TypeId; 2],
+        glb: TypeId,
+    ) -> Cell {
+        let result = Cell::header(glb, if hierarchy.says_the_same(own, glb) { 0 } else { Cell::MAX_WIDTH });
+        let (key, line) = locate(own, other);
+        self.cache[line] = Line { key, result };
+        result
     }
 
     /// Does the work of `constrain` if that is just a change of type that the cache knows. Returns the
@@ -94,7 +138,10 @@ impl<M: Mode, const ROOM: usize> Memory<M, ROOM> {
     #[inline(always)]
     pub(crate) fn lower_at_once(&mut self, at: u32, ty: TypeId) -> Option<(u32, Cell)> {
         let (at, cell) = self.resolve(at);
-        let [result, _] = self.known_glb(cell.ty(), ty).filter(|&[result, _]| !cell.lacks(result))?;
+        let result = self.known_glb(cell.ty(), ty)?;
+        if cell.lacks(result) {
+            return None;
+        }
         self.set(at, cell.retyped(result));
         Some((at, cell.retyped(result)))
     }
@@ -103,36 +150,57 @@ impl<M: Mode, const ROOM: usize> Memory<M, ROOM> {
     #[inline(always)]
     pub(crate) fn join_at_once(&mut self, left: u32, right: u32) -> bool {
         let (left, right) = (self.resolve(left), self.resolve(right));
-        let (stays, goes) = select_unpredictable(left.1.is_node(), (left, right), (right, left));
+        let (mut stays, goes) = if left.1.is_node() { (left, right) } else { (right, left) };
         if goes.1.is_node() {
-            return false;
+            return stays.0 == goes.0;
         }
-        let Some([result, _]) =
-            self.known_glb(stays.1.ty(), goes.1.ty()).filter(|&[result, _]| !stays.1.lacks(result))
-        else {
-            return false;
-        };
+        if stays.1.ty() != goes.1.ty() {
+            match self.known_glb(stays.1.ty(), goes.1.ty()) {
+                Some(result) if !stays.1.lacks(result) => stays.1 = stays.1.retyped(result),
+                _ => return false,
+            }
+        }
         // In this order, the two may be one and the same leaf.
         self.set(goes.0, Cell::reference(goes.0, stays.0));
-        self.set(stays.0, stays.1.retyped(result).pointed_to());
+        self.set(stays.0, stays.1.pointed_to());
         true
+    }
+
+    /// Unifies the value at `at` with a type and its constraint.
+    #[inline(always)]
+    pub(crate) fn constrain(
+        &mut self,
+        signature: &Signature<'_>,
+        at: u32,
+        ty: TypeId,
+        later: &mut impl Postponer,
+    ) -> Result<(), Failure> {
+        let mut waiting = 0;
+        self.lower(signature, at, ty, &mut waiting, later)?;
+        match self.pair(0) {
+            (constraint, node) if waiting > 0 => self.unify(signature, constraint, node, later),
+            _ => Ok(()),
+        }
     }
 
     /// Gives the value at `at` the type `ty` as well.
     #[inline(always)]
-    pub(crate) fn lower(
+    fn lower(
         &mut self,
         signature: &Signature<'_>,
         at: u32,
         ty: TypeId,
         waiting: &mut usize,
+        later: &mut impl Postponer,
     ) -> Result<(), Failure> {
         let (at, cell) = self.resolve(at);
         if M::is_number(cell) {
             return M::lower_number(self, signature, at, cell, ty);
         }
-        let [result, _] = self.glb(signature, at, cell.ty(), ty)?;
-        if cell.lacks(result) {
+        let result = self
+            .glb(signature, at, cell.ty(), ty)
+            .ok_or(Failure::Clash { at: Address(at), types: [cell.ty(), ty] })?;
+        if cell.lacks(result) && !later.postpones(signature.hierarchy, Address(at), cell.ty(), result.ty()) {
             let constraint = self.instance(signature, result.ty())?;
             self.push(waiting, constraint, at);
         } else {
@@ -142,38 +210,41 @@ impl<M: Mode, const ROOM: usize> Memory<M, ROOM> {
     }
 
     #[inline(never)]
-    pub(crate) fn unify(&mut self, signature: &Signature<'_>, left: u32, right: u32) -> Result<(), Failure> {
+    pub(crate) fn unify(
+        &mut self,
+        signature: &Signature<'_>,
+        left: u32,
+        right: u32,
+        later: &mut impl Postponer,
+    ) -> Result<(), Failure> {
         // First in, first out: neighbours on the list do not depend on each other, so the processor overlaps them.
         let (mut pair, mut done, mut waiting) = ((left, right), 0, 0);
         loop {
             let (left, right) = (self.resolve(pair.0), self.resolve(pair.1));
             if M::is_number(left.1) | M::is_number(right.1) {
                 M::join_number(self, signature, left, right)?;
-            } else if left.0 == right.0 {
-                // They are one already.
-            } else if left.1 == right.1 && left.1.is_node() {
-                self.set(right.0, Cell::reference(right.0, left.0));
-                self.merge(signature, left.0, right.0, left.1.width() as u32, &mut waiting)?;
-            } else {
-                let results = self.glb(signature, left.0, left.1.ty(), right.1.ty())?;
+            } else if left.0 != right.0 {
                 // What stays is a node if there is one, and if possible one that satisfies the GLB already.
-                let keep_left = left.1.is_node() & !(right.1.is_node() & left.1.lacks(results[0]));
-                let (mut stays, goes) = select_unpredictable(keep_left, (left, right), (right, left));
-                let result = select_unpredictable(keep_left, results[0], results[1]);
-                if stays.1.lacks(result) {
-                    let constraint = self.instance(signature, result.ty())?;
-                    self.push(&mut waiting, constraint, stays.0);
-                    stays = (constraint, self.get(constraint));
+                let (mut stays, mut goes) = if left.1.is_node() { (left, right) } else { (right, left) };
+                if left.1.ty() != right.1.ty() {
+                    let clash = Failure::Clash { at: Address(left.0), types: [left.1.ty(), right.1.ty()] };
+                    let result = self.glb(signature, left.0, stays.1.ty(), goes.1.ty()).ok_or(clash)?;
+                    if stays.1.lacks(result) {
+                        let hierarchy = signature.hierarchy;
+                        if goes.1.is_node() && hierarchy.says_the_same(goes.1.ty(), result.ty()) {
+                            (stays, goes) = (goes, stays);
+                        } else if !later.postpones(hierarchy, Address(stays.0), stays.1.ty(), result.ty()) {
+                            let constraint = self.instance(signature, result.ty())?;
+                            self.push(&mut waiting, constraint, stays.0);
+                            stays = (constraint, self.get(constraint));
+                        }
+                    }
+                    stays.1 = stays.1.retyped(result);
                 }
-                self.point(goes.0, stays.0, stays.1.retyped(result));
+                self.point(goes.0, stays.0, stays.1);
                 if goes.1.is_node() {
-                    self.merge(
-                        signature,
-                        stays.0,
-                        goes.0,
-                        goes.1.width().min(stays.1.width()) as u32,
-                        &mut waiting,
-                    )?;
+                    let slots = goes.1.width().min(stays.1.width()) as u32;
+                    self.merge(signature, stays.0, goes.0, slots, &mut waiting, later)?;
                 }
             }
             if done == waiting {
@@ -193,35 +264,47 @@ impl<M: Mode, const ROOM: usize> Memory<M, ROOM> {
         goes: u32,
         mut slots: u32,
         waiting: &mut usize,
+        later: &mut impl Postponer,
     ) -> Result<(), Failure> {
         let (mut stays, mut goes) = (stays + CELL, goes + CELL);
         loop {
-            let (kept, given, inside) = (self.eight(stays), self.eight(goes), first_eight(slots));
+            let (kept, given, inside) = (self.group(stays), self.group(goes), first_group(slots));
             let shared = flagged(given, Cell::SHARED) & inside;
             self.push_chosen(waiting, stays, goes, shared);
-            let idle = (given.simd_eq(i32x8::ZERO) | given.simd_eq(kept)).to_bitmask();
+            let within = i32x4::splat(slots as i32).simd_gt(i32x4::from_array([0, 1, 2, 3]));
             // A plain leaf that has to wait is bound, in case its node goes first.
-            let mut leaves = inside & !shared & !idle | shared & !flagged(kept, Cell::SHARED);
+            self.put(stays, kept | given & within & i32x4::splat(Cell::SHARED as i32));
+            let idle = (given.simd_eq(i32x4::ZERO) | given.simd_eq(kept)).to_bitmask();
+            let mut leaves = inside & !shared & !idle;
             while leaves != 0 {
                 let slot = leaves.trailing_zeros() * CELL;
-                let given = self.get(goes + slot);
-                if given.is_plain() {
-                    self.lower(signature, stays + slot, given.ty(), waiting)?;
-                } else {
-                    self.set(stays + slot, self.get(stays + slot).shared());
-                }
+                self.lower(signature, stays + slot, self.get(goes + slot).ty(), waiting, later)?;
                 leaves &= leaves - 1;
             }
-            if slots <= 8 {
+            if slots <= GROUP {
                 return Ok(());
             }
-            (stays, goes, slots) = (stays + 8 * CELL, goes + 8 * CELL, slots - 8);
+            (stays, goes, slots) = (stays + GROUP * CELL, goes + GROUP * CELL, slots - GROUP);
         }
     }
 
     /// A fresh copy of the constraint of a type that has features.
-    #[inline(never)]
+    #[inline(always)]
     pub(crate) fn instance(&mut self, signature: &Signature<'_>, ty: TypeId) -> Result<u32, Failure> {
+        // Most are small, and are moved as two vectors, along with whatever follows them.
+        let constraints = signature.constraints;
+        if let Some(&[start, length @ 1..=16]) = constraints.spans.get(ty.index())
+            && let Some(cells) = constraints.cells.get(start as usize..start as usize + 16)
+        {
+            let at = self.allocate(length as usize).ok_or(Failure::Overflow)?;
+            self.cells[Self::index(at)..][..16].copy_from_slice(cells);
+            return Ok(at);
+        }
+        self.large_instance(signature, ty)
+    }
+
+    #[inline(never)]
+    fn large_instance(&mut self, signature: &Signature<'_>, ty: TypeId) -> Result<u32, Failure> {
         let constraint = signature.constraints.get(ty).ok_or(Failure::Unexpanded(ty))?;
         self.load(constraint.0).ok_or(Failure::Overflow)
     }

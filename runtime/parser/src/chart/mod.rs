@@ -230,9 +230,16 @@ impl Chart {
                 )));
             }
             // One rule at a time, and one step at a time for all, keeps the code in the processor's caches.
-            batch.sort_unstable();
+            batch.sort_unstable_by_key(|&(rule, daughters)| u64::from(rule) << 32 | u64::from(daughters));
             self.cell.mothers.clear();
-            batch.drain(..).try_for_each(|(rule, daughters)| self.apply(work, rule, daughters))?;
+            for (at, &(rule, daughters)) in batch.iter().enumerate() {
+                // A left sister was built long ago.
+                if let Some(&(_, next)) = batch.get(at + 1).filter(|_| depth == 0) {
+                    self.categories.get(self.edge(self.daughters[next as usize]).category).prefetch();
+                }
+                self.apply(work, rule, daughters)?;
+            }
+            batch.clear();
             (0..self.cell.mothers.len()).try_for_each(|mother| self.settle(work, mother))?;
             for edge in self.cell.take_untried() {
                 if self.own_ways(edge).next().is_some() {
@@ -342,7 +349,7 @@ impl Chart {
             fragments.extend(self.cell.visible().map(|edge| ([self.cell.start, self.cell.end], edge)));
         }
         // Work on one rule at a time keeps its code in the processor's caches.
-        searches.sort_unstable();
+        searches.sort_unstable_by_key(|&(joint, edge)| u64::from(joint) << 32 | u64::from(edge.0));
         for (number, edge) in searches.drain(..) {
             let joint = &syntax.joints[number as usize];
             if !joint.last {

@@ -1,0 +1,189 @@
+//! Code that copies a value as [`Store::copy`] does, with the loop over a node's slots written out for the widths
+//! that the program's copies have most. It works on addresses instead of places, and trusts the heap. It goes depth
+//! first, so that the nodes of a list come one after the other and its branches are foreseen.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_frontend::Variable;
+use infimum_machine::Cell;
+use infimum_machine::clauses::native::{COPY_END, SCRATCH, TOP};
+
+use super::glue::WORD;
+use crate::emit::{Emitter, POINTER};
+
+/// An entry in the list of the values that have been reached: the address, and the cell that was there.
+const REACHED: i64 = 12;
+/// An entry in that of the nodes whose slots are still to be filled: the address, the header, the distance to the copy.
+const OPEN: i64 = 16;
+const ADDRESS: usize = size_of::<usize>();
+/// Half of the cells can be copied. Each value that is reached has one, and each open node three, with the slot
+/// that leads to it.
+const MOST_CELLS: usize = COPY_END / WORD / 2 + (1 << 16);
+const OPEN_LIST: usize = (SCRATCH.start + MOST_CELLS * REACHED as usize).next_multiple_of(OPEN as usize);
+const _: () = assert!(OPEN_LIST + MOST_CELLS / 3 * OPEN as usize <= SCRATCH.end);
+const FLAGS: i64 = (Cell::REFERENCE | Cell::SHARED) as i64;
+
+struct Copier<'e, 'a> {
+    e: &'e mut Emitter<'a>,
+    start: Value,
+    /// The ends of the copy and of the two lists.
+    end: Variable,
+    reached: Variable,
+    open: Variable,
+}
+
+/// The function takes the heap's address and the place of a header, and moves the heap's top past the copy.
+pub fn translate(e: &mut Emitter<'_>, widths: &[usize]) {
+    let [heap, root] = e.start([POINTER; 2], None);
+    let top = e.load_word(heap, TOP);
+    let [start, root] = [top, root].map(|place| e.ins().iadd(heap, place));
+    let [reached_list, open_list, limit] =
+        [SCRATCH.start, OPEN_LIST, COPY_END].map(|place| e.ins().iadd_imm_s(heap, place as i64));
+    let [end, reached, open] = [start, reached_list, open_list].map(|value| {
+        let variable = e.declare_var(POINTER);
+        e.def_var(variable, value);
+        variable
+    });
+    let header = e.load_cell(root, 0);
+    let mut copier = Copier { e, start, end, reached, open };
+    copier.start_node(root, header);
+    let [again, finished] = [(); 2].map(|()| copier.e.create_block());
+    copier.e.fall_into(again);
+    for (less, more) in [(open_list, copier.e.use_var(open)), (copier.e.use_var(end), limit)] {
+        let goes_on = copier.e.ins().icmp(IntCC::UnsignedLessThan, less, more);
+        copier.e.continue_if(goes_on, finished);
+    }
+    copier.advance(open, -OPEN);
+    let entry = copier.e.use_var(open);
+    let from = copier.e.load(POINTER, entry, 0);
+    let (header, distance) = (copier.e.load_word(entry, ADDRESS), copier.e.load_word(entry, ADDRESS + WORD));
+    let to = copier.e.ins().iadd(from, distance);
+    let bytes = copier.e.width_bits(header);
+    for &width in widths {
+        let (fits, other) =
+            (copier.e.ins().icmp_imm_u(IntCC::Equal, bytes, (width * WORD) as i64), copier.e.create_block());
+        copier.e.continue_if(fits, other);
+        (1..=width).for_each(|slot| copier.fill(from, to, slot * WORD));
+        copier.e.ins().jump(again, &[]);
+        copier.e.switch_to_block(other);
+    }
+    let any_slot = copier.e.create_block();
+    copier.e.ins().jump(any_slot, &[bytes.into()]);
+    copier.e.switch_to_block(any_slot);
+    let distance = copier.e.append_block_param(any_slot, POINTER);
+    let [from, to] = [from, to].map(|node| copier.e.ins().iadd(node, distance));
+    copier.fill(from, to, 0);
+    let before = copier.e.ins().iadd_imm_s(distance, -(WORD as i64));
+    copier.e.ins().brif(before, any_slot, &[before.into()], again, &[]);
+
+    copier.e.switch_to_block(finished);
+    let end = copier.e.use_var(end);
+    let top = copier.e.ins().isub(end, heap);
+    copier.e.store_word(top, heap, TOP);
+    copier.restore(reached_list);
+    e.ins().return_(&[]);
+}
+
+impl Copier<'_, '_> {
+    /// Gives the slot at a distance from `to` the value of that at the same distance from `from`.
+    fn fill(&mut self, from: Value, to: Value, distance: usize) {
+        let [done, follow, resolved, new, leaf] = [(); 5].map(|()| self.e.create_block());
+        let cell = self.e.load_cell(from, distance);
+        self.e.store_word(cell, to, distance);
+        let is_shared = self.e.ins().band_imm_u(cell, i64::from(Cell::SHARED));
+        self.e.continue_if(is_shared, done);
+        let mut found = [self.e.ins().iadd_imm_s(from, distance as i64), cell];
+        for block in [follow, resolved] {
+            let (is_reference, arguments) =
+                (self.e.ins().band_imm_u(found[1], i64::from(Cell::REFERENCE)), found.map(Into::into));
+            self.e.ins().brif(is_reference, follow, &arguments, resolved, &arguments);
+            self.e.switch_to_block(block);
+            found = [(); 2].map(|()| self.e.append_block_param(block, POINTER));
+            if block == follow {
+                let past = self.e.ins().iadd(found[0], found[1]);
+                let target = self.e.ins().iadd_imm_s(past, -FLAGS);
+                found = [target, self.e.load_cell(target, 0)];
+            }
+        }
+        let [at, cell] = found;
+        let is_copied = self.e.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, at, self.start);
+        self.e.continue_if(is_copied, new);
+        let (width, shared) =
+            (self.e.width_bits(cell), self.e.ins().bor_imm_u(cell, i64::from(Cell::SHARED)));
+        let pointed_to = self.e.ins().select(width, cell, shared);
+        self.e.store_word(pointed_to, at, 0);
+        self.point(to, distance, at);
+        self.e.ins().jump(done, &[]);
+
+        self.e.switch_to_block(new);
+        let (is_leaf, node) = (self.e.ins().band_imm_u(cell, i64::from(Cell::SHARED)), self.e.create_block());
+        self.e.ins().brif(is_leaf, leaf, &[], node, &[]);
+        self.e.switch_to_block(leaf);
+        let (is_number, plain) = (
+            self.e.ins().icmp_imm_s(IntCC::SignedLessThan, cell, 0),
+            self.e.ins().band_imm_s(cell, !i64::from(Cell::SHARED)),
+        );
+        let (moved, slot) =
+            (self.e.ins().select(is_number, cell, plain), self.e.ins().iadd_imm_s(to, distance as i64));
+        self.e.store_word(moved, to, distance);
+        self.forward(at, cell, slot);
+        self.e.ins().jump(done, &[]);
+
+        self.e.switch_to_block(node);
+        let end = self.e.use_var(self.end);
+        self.point(to, distance, end);
+        self.start_node(at, cell);
+        self.e.fall_into(done);
+    }
+
+    fn start_node(&mut self, at: Value, header: Value) {
+        let (copy, bytes) = (self.e.use_var(self.end), self.e.width_bits(header));
+        self.e.store_word(header, copy, 0);
+        self.forward(at, header, copy);
+        let (entry, distance) = (self.list(self.open, OPEN, at, header), self.e.ins().isub(copy, at));
+        self.e.store_word(distance, entry, ADDRESS + WORD);
+        let last = self.e.ins().iadd(copy, bytes);
+        let end = self.e.ins().iadd_imm_s(last, WORD as i64);
+        self.e.def_var(self.end, end);
+    }
+
+    /// Makes a value a reference to its copy, and lists it.
+    fn forward(&mut self, at: Value, cell: Value, copy: Value) {
+        self.point(at, 0, copy);
+        self.list(self.reached, REACHED, at, cell);
+    }
+
+    /// Adds an entry that starts with an address and a cell, and returns it.
+    fn list(&mut self, list: Variable, size: i64, at: Value, cell: Value) -> Value {
+        let entry = self.e.use_var(list);
+        self.e.store(at, entry, 0);
+        self.e.store_word(cell, entry, ADDRESS);
+        self.advance(list, size);
+        entry
+    }
+
+    fn point(&mut self, base: Value, distance: usize, target: Value) {
+        let span = self.e.ins().isub(target, base);
+        let reference = self.e.ins().iadd_imm_s(span, FLAGS - distance as i64);
+        self.e.store_word(reference, base, distance);
+    }
+
+    /// Gives the values that have been reached their cells back. There is at least the root.
+    fn restore(&mut self, first: Value) {
+        let [again, done] = [(); 2].map(|()| self.e.create_block());
+        self.e.fall_into(again);
+        self.advance(self.reached, -REACHED);
+        let entry = self.e.use_var(self.reached);
+        let (at, cell) = (self.e.load(POINTER, entry, 0), self.e.load_word(entry, ADDRESS));
+        self.e.store_word(cell, at, 0);
+        let is_left = self.e.ins().icmp(IntCC::NotEqual, entry, first);
+        self.e.ins().brif(is_left, again, &[], done, &[]);
+        self.e.switch_to_block(done);
+    }
+
+    fn advance(&mut self, variable: Variable, step: i64) {
+        let old = self.e.use_var(variable);
+        let new = self.e.ins().iadd_imm_s(old, step);
+        self.e.def_var(variable, new);
+    }
+}

@@ -1,0 +1,167 @@
+//! Built-in predicates that look at no more than a cell or two. Their code stands where they are called, and the
+//! program that follows such a call is compiled along with it, so the call needs no frame.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use infimum_machine::Cell;
+use infimum_machine::clauses::native::STRING_LENGTHS;
+use infimum_machine::clauses::{Atom, Cases, ClauseProgram, Entry};
+use infimum_machine::code::{In, Instruction, Target};
+
+use super::glue::WORD;
+use super::translation::{Translation, cost};
+use crate::emit::POINTER;
+
+/// The most instructions that are added to a program after each call, and the most calls in a row.
+const MAX_SEQUEL: usize = 32;
+const MAX_CALLS: usize = 3;
+
+/// A built-in predicate that the JIT knows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Intrinsic {
+    /// Two values are one.
+    Identical,
+    /// They are not.
+    NotIdentical,
+    /// A value is an integer.
+    IsInteger,
+    /// A value is a string.
+    IsString,
+    /// The second value is the length of the first. Unless that is a string, the built-in itself is called.
+    StringLength,
+}
+
+/// What a target stands for, and will for as long as the native code lives.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub enum Known<'a> {
+    /// A built-in.
+    Intrinsic(Intrinsic),
+    /// A program that has been verified.
+    Program(&'a ClauseProgram),
+}
+
+/// Tells what targets stand for.
+pub type Targets<'a> = &'a dyn Fn(Target) -> Option<Known<'a>>;
+
+/// If a program has a call of an intrinsic from this instruction on: the intrinsic, and the program after it if that
+/// is short.
+fn call_at<'a>(code: &[Instruction], targets: Targets<'a>) -> Option<(Intrinsic, Option<&'a ClauseProgram>)> {
+    let sequel = match *code.first()? {
+        Instruction::PushFrame { target, arguments } => match targets(target)? {
+            Known::Program(program)
+                if program.entry == Entry::Resumed
+                    && program.inputs == arguments.index()
+                    && program.instructions.len() <= MAX_SEQUEL =>
+            {
+                Some(program)
+            }
+            _ => return None,
+        },
+        Instruction::Execute { .. } => None,
+        _ => return None,
+    };
+    let rest = &code[usize::from(sequel.is_some())..];
+    let &Instruction::Execute { target, arguments } =
+        rest.iter().find(|next| !matches!(next, Instruction::Pass { .. }))?
+    else {
+        return None;
+    };
+    let Known::Intrinsic(intrinsic) = targets(target)? else { return None };
+    let arity = if matches!(intrinsic, Intrinsic::IsInteger | Intrinsic::IsString) { 1 } else { 2 };
+    (arguments.index() == arity).then_some((intrinsic, sequel))
+}
+
+/// The most fuel that what is compiled along with a program can take. One run has one sequel at each depth.
+pub fn added_cost(program: &ClauseProgram, targets: Targets<'_>, depth: usize) -> usize {
+    let calls =
+        (0..program.instructions.len()).filter_map(|at| call_at(&program.instructions[at..], targets)?.1);
+    let costs = calls
+        .filter(|_| depth < MAX_CALLS)
+        .map(|sequel| cost(sequel) + added_cost(sequel, targets, depth + 1));
+    costs.max().unwrap_or(0)
+}
+
+impl Translation<'_, '_> {
+    /// Translates the call of an intrinsic, if one starts here. Returns the number of its instructions.
+    pub(super) fn intrinsic_call(&mut self, code: &[Instruction]) -> Option<usize> {
+        let (intrinsic, sequel) =
+            call_at(code, self.targets).filter(|(_, sequel)| sequel.is_none() || self.depth < MAX_CALLS)?;
+        let length = 1 + code.iter().position(|last| matches!(last, Instruction::Execute { .. }))?;
+        let passed = std::mem::take(&mut self.passed);
+        let mut arguments = if sequel.is_some() { Vec::new() } else { passed.clone() };
+        for instruction in &code[..length] {
+            if let Instruction::Pass { from, .. } = *instruction {
+                arguments.push(self.get(from));
+            }
+        }
+        self.cases = Cases::ALL;
+        let misused = self.cold_block();
+        self.with_registers(&arguments, 3, 0, |this| this.intrinsic(intrinsic, misused));
+        match sequel {
+            Some(sequel) => self.with_registers(&passed, sequel.registers, sequel.labels.len(), |this| {
+                this.body(sequel, &vec![Cases::ALL; sequel.instructions.len()]);
+            }),
+            None => self.proceed(),
+        }
+        self.e.switch_to_block(misused);
+        self.passed = passed;
+        code[..length].iter().for_each(|&instruction| _ = self.instruction(instruction));
+        Some(length)
+    }
+
+    /// Translates something with registers and labels of its own. The first registers start with these values.
+    fn with_registers(
+        &mut self,
+        inputs: &[Value],
+        registers: usize,
+        labels: usize,
+        work: impl FnOnce(&mut Self),
+    ) {
+        use std::mem::{replace, take};
+        let registers: Vec<_> = (0..registers).map(|_| self.e.declare_var(POINTER)).collect();
+        registers.iter().zip(inputs).for_each(|(&register, &input)| self.e.def_var(register, input));
+        let labels = (0..labels).map(|_| (self.e.create_block(), Default::default())).collect();
+        let outer = (
+            replace(&mut self.registers, registers),
+            replace(&mut self.labels, labels),
+            take(&mut self.constants),
+        );
+        self.resolved.clear();
+        self.depth += 1;
+        work(self);
+        self.depth -= 1;
+        self.resolved.clear();
+        (self.registers, self.labels, self.constants) = outer;
+    }
+
+    /// Goes on if the built-in succeeds.
+    fn intrinsic(&mut self, intrinsic: Intrinsic, misused: Block) {
+        let (place, cell) = self.resolve(In(0));
+        let string = |this: &mut Self| {
+            let ty = this.e.ins().ushr_imm_u(cell, i64::from(Cell::TYPE_SHIFT));
+            let number = this.e.ins().iadd_imm_s(ty, -(Atom::MAX_TYPES as i64));
+            (this.e.ins().icmp_imm_u(IntCC::UnsignedLessThan, number, Atom::MAX_STRINGS as i64), number)
+        };
+        let holds = match intrinsic {
+            Intrinsic::Identical | Intrinsic::NotIdentical => {
+                let (other, _) = self.resolve(In(1));
+                let condition =
+                    if intrinsic == Intrinsic::Identical { IntCC::Equal } else { IntCC::NotEqual };
+                self.e.ins().icmp(condition, place, other)
+            }
+            Intrinsic::IsInteger => self.is_integer(cell),
+            Intrinsic::IsString => string(self).0,
+            Intrinsic::StringLength => {
+                let (is_string, number) = string(self);
+                self.e.continue_if(is_string, misused);
+                let entry = self.e.index(self.heap, number, WORD);
+                let length = self.e.load_cell(entry, STRING_LENGTHS);
+                self.e.def_var(self.registers[2], length);
+                return self.equate(In(1), In(2));
+            }
+        };
+        self.e.continue_if(holds, self.backtrack);
+    }
+}
