@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+
+use infimum_parser::words::SharedWords;
 
 use crate::{Error, Grammar, Parser};
 
@@ -45,8 +47,10 @@ pub fn run<'g, I: Send, R: Send>(
     let (inputs, progress) = (Mutex::new(inputs.fuse().enumerate()), Condvar::new());
     let output = Mutex::new(Output { next: 0, waiting: BTreeMap::new(), emit, failure: None, sleepers: 0 });
     let lead = LEAD_PER_THREAD.saturating_mul(threads.max(1));
+    let words = (threads > 1).then(|| Arc::new(SharedWords::new(grammar.compiled())));
     let worker = || {
         let mut parser = grammar.parser();
+        words.iter().for_each(|words| parser.share_words(words.clone()));
         loop {
             let Some((number, input)) = lock(&inputs).next() else { return };
             let result = input.map(|input| work(&mut parser, input));

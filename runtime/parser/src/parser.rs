@@ -21,13 +21,10 @@ use crate::readings::{Forest, Unpacker};
 use crate::robust::{Relaxation, Robust};
 use crate::strings::Strings;
 use crate::tokens::Tokens;
-use crate::words::{Gaps, WordCache};
+use crate::words::{Gaps, SharedWords, WordCache};
 use crate::{Answer, Grammar, Status};
 
-/// The analyses of words are forgotten when they pass this size or this number, or their strings this number.
-/// A corpus never runs out of new names, so these set the memory of a long run.
-const WORD_CACHE_BYTES: usize = 24 << 20;
-const MAX_CACHED_WORDS: usize = 6000;
+/// The analyses of words are forgotten when the inputs have brought this many strings.
 const MAX_NEW_STRINGS: usize = 1 << 17;
 
 /// What to ask of the parser.
@@ -97,6 +94,7 @@ pub(crate) struct Work<'g> {
     pub engine: Engine<'g>,
     pub heap: Heap,
     pub strings: Strings<'g>,
+    pub shared_words: Option<Arc<SharedWords<'g>>>,
     pub budget: Budget,
     pub profile: Option<Box<Profile>>,
     /// Present while the stages run by fuzzy unification.
@@ -134,12 +132,20 @@ impl<'g> Parser<'g> {
             engine: Engine::new(&grammar.module, native),
             heap: Heap::default(),
             strings: Strings::new(&grammar.hierarchy),
+            shared_words: None,
             budget: Budget::default(),
             profile: None,
             relaxation: None,
         };
         let (tokens, words, chart, unpacker) = Default::default();
         Self { work, tokens, words, chart, unpacker, relaxation: None }
+    }
+
+    /// Takes the analyses of words that other parsers have made from here, and leaves its own. Answers do not
+    /// change. Panics if the words are for another grammar.
+    pub fn share_words(&mut self, words: Arc<SharedWords<'g>>) {
+        assert!(std::ptr::eq(words.grammar, self.work.grammar), "the words are for another grammar");
+        self.work.shared_words = Some(words);
     }
 
     /// Starts to count where the work goes, which slows parsing down.
@@ -161,16 +167,13 @@ impl<'g> Parser<'g> {
         let edges =
             tokens.read(work, input, &options).and_then(|()| words.analyse(work, tokens, Gaps::Allowed));
         for finished in edges.iter().flatten().filter_map(|edge| words.item(edge.item).finished.as_ref()) {
-            visit(words.structures.get(finished.category), &finished.probe.markers);
+            visit(finished.category.get(), &finished.probe.markers);
         }
     }
 
     /// Parses one line.
     pub fn parse(&mut self, input: &str, options: &Options) -> Answer {
-        if self.words.bytes() > WORD_CACHE_BYTES
-            || self.words.count() > MAX_CACHED_WORDS
-            || self.work.strings.used() > MAX_NEW_STRINGS
-        {
+        if self.words.is_full() || self.work.strings.used() > MAX_NEW_STRINGS {
             self.words.clear();
             self.tokens = Tokens::default();
             self.work.strings = Strings::new(&self.work.grammar.hierarchy);

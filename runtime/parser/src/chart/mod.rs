@@ -166,7 +166,7 @@ impl Chart {
                 while let Some(at) = order.next_if(here) {
                     let finished =
                         words.item(lexical[at as usize].item).finished.as_ref().expect("a finished item");
-                    let category = self.categories.add(words.structures.get(finished.category));
+                    let category = self.categories.add(finished.category.get());
                     self.probe.codes.clone_from(&finished.probe.codes);
                     self.probe.markers.clone_from(&finished.probe.markers);
                     if let Some(relaxation) = &work.relaxation {

@@ -1,6 +1,7 @@
 //! Applies lexical rules to entries until nothing more follows.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use infimum_machine::code::{Probe, ones};
 use infimum_machine::{StructureId, TypeId};
@@ -79,10 +80,8 @@ impl WordCache {
     ) -> Result<(), Status> {
         let grammar = work.grammar;
         let Seed { entry, stem, mut places, first_stem } = seed;
-        let tokens = words
-            .iter()
-            .filter_map(|&word| self.words[word as usize].token)
-            .map(|id| self.structures.get(id));
+        let tokens =
+            words.iter().filter_map(|&word| self.words[word as usize].token).map(|id| self.tokens.get(id));
         let Ok(sign) = signs::entry(grammar, &mut work.heap, entry, tokens, stem) else {
             return work.check_overflow(grammar.words.lexicon.name(entry));
         };
@@ -157,8 +156,8 @@ impl WordCache {
         let Some(affix) = morphology.affix(rule) else {
             return Some((daughter.places.clone(), daughter.stacked + 1));
         };
-        let mut below = self.chain(daughter.item).filter_map(|item| item.derived);
-        let repeated = below.any(|(earlier, _)| earlier == rule);
+        let repeated =
+            || self.chain(daughter.item).any(|item| item.derived.is_some_and(|(earlier, _)| earlier == rule));
         let mut places = Places::new();
         for place in
             daughter.places.iter().filter(|place| words.len() == 1 || place.in_first_word == affix.prefix)
@@ -169,7 +168,7 @@ impl WordCache {
             {
                 let next = Place { spelling, rules: place.rules + 1, ..*place };
                 let length = next.rules as usize + word.spellings[spelling as usize].distance;
-                let idle_again = repeated && spelling == place.spelling;
+                let idle_again = spelling == place.spelling && repeated();
                 if (word.given || length < morphology.chain_limit) && !idle_again && !places.contains(&next) {
                     places.push(next);
                 }
@@ -189,13 +188,14 @@ impl WordCache {
     ) -> Result<ItemId, Status> {
         let grammar = work.grammar;
         if places.iter().any(|place| place.spelling == 0 && (words.len() == 1 || place.in_first_word)) {
-            item.finished = Some(self.finish(work, sign)?);
+            item.finished = Some(Arc::new(self.finish(work, sign)?));
         }
         if if grammar.words.dependencies_first { item.derived.is_none() } else { item.finished.is_some() } {
             let (root, paths) = (self.signs.get(sign).root(), grammar.words.dependencies.iter().flatten());
             item.dependencies =
                 paths.map(|path| root.at(grammar.signature(), path).map(|node| node.ty())).collect();
         }
+        self.other_bytes += item.bytes();
         self.items.push(item);
         Ok(ItemId::new(self.items.len() - 1))
     }
@@ -210,8 +210,7 @@ impl WordCache {
         let origin = self.origins.entry(ty).or_insert_with(|| syntax.places_for_type(&grammar.hierarchy, ty));
         let mut probe = Probe::default();
         work.engine.read(syntax.read, grammar.chart_signature(), category, origin, &mut probe);
-        self.other_bytes += size_of_val(probe.codes.as_slice()) + size_of_val(probe.markers.as_slice());
-        Ok(Finished { category: self.structures.add(category), probe, filters })
+        Ok(Finished { category: category.into(), probe, filters })
     }
 }
 

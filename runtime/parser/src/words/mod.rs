@@ -10,16 +10,19 @@ mod filter;
 mod lexicon;
 mod morphology;
 mod multiword;
+mod shared;
 pub(crate) mod signs;
 
 pub use lexicon::{EntryId, Generic, Lexicon};
 pub use morphology::{Affix, Irregulars, Letter, Morphology};
+pub use shared::SharedWords;
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::Arc;
 
 use infimum_machine::code::{Probe, ProgramId};
-use infimum_machine::{Pool, StructureId, TypeId, id};
+use infimum_machine::{OwnedStructure, Pool, StructureId, TypeId, id};
 use infimum_text::lower_letter;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -31,6 +34,11 @@ use crate::tokens::{Token, Tokens};
 use crate::{FeaturePath, RuleId, Status};
 use closure::{Place, Seed};
 use morphology::Spelling;
+
+/// The analyses of words are forgotten when they pass this size or this number. A corpus never runs out of new
+/// names, so these set the memory of a long run.
+const MAX_BYTES: usize = 24 << 20;
+const MAX_WORDS: usize = 6000;
 
 /// The lexical part of a grammar.
 #[derive(Serialize, Deserialize)]
@@ -69,6 +77,7 @@ id! {
 }
 
 /// An entry, or a lexical rule applied to an item.
+#[derive(Clone)]
 pub(crate) struct Item {
     pub entry: EntryId,
     /// The stem that a generic entry has taken on.
@@ -76,15 +85,27 @@ pub(crate) struct Item {
     pub derived: Option<(RuleId, ItemId)>,
     pub ty: TypeId,
     /// Present once all affixes of the word are accounted for.
-    pub finished: Option<Finished>,
+    pub finished: Option<Arc<Finished>>,
     /// For each chart dependency, the types at its two paths. Empty where they are of no use.
     dependencies: SmallVec<[Option<TypeId>; 8]>,
+}
+
+impl Item {
+    /// The memory beyond its own size.
+    fn bytes(&self) -> usize {
+        self.finished.as_deref().map_or(0, |finished @ Finished { category, probe, .. }| {
+            size_of_val(finished)
+                + category.get().size() * size_of::<u32>()
+                + size_of_val(&probe.codes[..])
+                + size_of_val(&probe.markers[..])
+        })
+    }
 }
 
 /// What the later stages need to know of a finished item.
 pub(crate) struct Finished {
     /// The restricted structure.
-    pub category: StructureId,
+    pub category: OwnedStructure,
     pub probe: Probe,
     /// The patterns of lexical filtering that it fits.
     filters: SmallVec<[u64; 2]>,
@@ -114,6 +135,7 @@ pub(crate) enum Gaps {
 }
 
 /// All that is known of one distinct token.
+#[derive(Clone)]
 struct Word {
     /// The token's structure without what is incidental.
     token: Option<StructureId>,
@@ -123,6 +145,14 @@ struct Word {
     items: Range<usize>,
     /// The longer entries that may start here, each with the spelling of its first word.
     longer: Vec<(EntryId, u32)>,
+}
+
+impl Word {
+    /// The memory without its items.
+    fn bytes(&self) -> usize {
+        256 + size_of_val(self.spellings.as_slice())
+            + (16 + self.spellings[0].text.len()) * self.spellings.len()
+    }
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -144,8 +174,7 @@ pub(crate) struct WordCache {
     /// The items of each multiword entry over a sequence of words.
     phrases: FxHashMap<PhraseKey, Range<usize>>,
     items: Vec<Item>,
-    /// Tokens and categories.
-    pub structures: Pool,
+    tokens: Pool,
     /// Where a lexical edge with each top type may stand, as far as that type decides it.
     origins: FxHashMap<TypeId, Vec<u64>>,
     /// The whole structures of the items that are being worked on.
@@ -159,12 +188,10 @@ impl WordCache {
         &self.items[id.index()]
     }
 
-    pub fn bytes(&self) -> usize {
-        self.structures.bytes() + size_of_val(self.items.as_slice()) + self.other_bytes
-    }
-
-    pub fn count(&self) -> usize {
-        self.words.len()
+    /// Whether it is time to start over.
+    pub fn is_full(&self) -> bool {
+        self.tokens.bytes() + size_of_val(self.items.as_slice()) + self.other_bytes > MAX_BYTES
+            || self.words.len() > MAX_WORDS
     }
 
     pub fn clear(&mut self) {
@@ -172,7 +199,7 @@ impl WordCache {
         self.words.clear();
         self.phrases.clear();
         self.items.clear();
-        self.structures.clear();
+        self.tokens.clear();
         self.other_bytes = 0;
     }
 
@@ -211,24 +238,32 @@ impl WordCache {
         let fingerprint = structure.map_or(0, |structure| structure.fingerprint());
         let key =
             WordKey { form: lower_case(&token.form).into_owned(), rules: token.rules.clone(), fingerprint };
-        let same =
-            |word: &&u32| self.words[**word as usize].token.map(|id| self.structures.get(id)) == structure;
+        let same = |word: &&u32| self.words[**word as usize].token.map(|id| self.tokens.get(id)) == structure;
         if let Some(&known) = self.keys.get(&key).and_then(|words| words.iter().find(same)) {
             return Ok(known);
         }
-        let structure = structure.map(|structure| self.structures.add(structure));
-        let spellings = match &key.rules {
-            Some(rules) => given_spellings(&key.form, rules),
-            None => grammar.words.morphology.analyse(work, &key.form)?,
+        let (number, shared) = (self.words.len() as u32, work.shared_words.clone());
+        let known =
+            shared.as_ref().and_then(|shared| self.import(shared, &mut work.strings, &key, structure));
+        let (token, is_new) = (structure.map(|structure| self.tokens.add(structure)), known.is_none());
+        let word = match known {
+            Some(word) => Word { token, ..word },
+            None => {
+                let spellings = match &key.rules {
+                    Some(rules) => given_spellings(&key.form, rules),
+                    None => grammar.words.morphology.analyse(work, &key.form)?,
+                };
+                Word { token, given: key.rules.is_some(), spellings, items: 0..0, longer: Vec::new() }
+            }
         };
-        let bytes = 256 + size_of_val(spellings.as_slice()) + (16 + key.form.len()) * spellings.len();
-        self.other_bytes += bytes;
-        work.budget.hold(bytes);
-        let number = self.words.len() as u32;
-        let given = key.rules.is_some();
-        self.words.push(Word { token: structure, given, spellings, items: 0..0, longer: Vec::new() });
-        let seeds = self.look_up(work, number);
-        self.words[number as usize].items = self.close(work, &[number], seeds)?;
+        self.other_bytes += word.bytes();
+        work.budget.hold(word.bytes());
+        self.words.push(word);
+        if is_new {
+            let seeds = self.look_up(work, number);
+            self.words[number as usize].items = self.close(work, &[number], seeds)?;
+            shared.inspect(|shared| self.export(shared, &work.strings, &key, &self.words[number as usize]));
+        }
         self.keys.entry(key).or_default().push(number);
         Ok(number)
     }
@@ -250,7 +285,7 @@ impl WordCache {
                 let both = unifier
                     .load(grammar.structures.get(wanted))
                     .ok()
-                    .zip(unifier.load(self.structures.get(token)).ok());
+                    .zip(unifier.load(self.tokens.get(token)).ok());
                 both.is_some_and(|(wanted, token)| unifier.unify(token, wanted).is_ok())
             })
             .collect();

@@ -98,7 +98,7 @@ impl Irregulars {
 }
 
 /// A spelling that a form can be traced back to. The form itself is the first of its list.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Spelling {
     pub text: String,
     /// The fewest rules that lead from here to the form.
