@@ -15,7 +15,9 @@ impl Parser<'_> {
     /// Up to `count` known forms that are one slip away from a word, or failing that two. Before them
     /// comes the irregular form that the word would be the regular one for.
     pub fn near_spellings(&mut self, word: &str, count: usize) -> Vec<String> {
-        let (words, word) = (&self.work.grammar.words, lower_case(word));
+        // In some grammars a token has its punctuation with it.
+        let word = lower_case(word.trim_matches(|letter: char| letter.is_ascii_punctuation()));
+        let words = &self.work.grammar.words;
         let length = word.chars().count();
         let most = if length <= 4 { 1 } else { 2 };
         let stems =
@@ -30,7 +32,7 @@ impl Parser<'_> {
                 let shared =
                     form.chars().zip(word.chars()).take_while(|(ours, theirs)| ours == theirs).count();
                 let letters = word.chars().filter(|&letter| !form.contains(letter)).count();
-                if distance <= most && form != word {
+                if distance <= most && form != word && !word.is_empty() {
                     near.insert((distance, letters, std::cmp::Reverse(shared), form.to_owned()));
                 }
             };
