@@ -178,10 +178,14 @@ impl Machine<'_> {
         let is_partial = *compilations < MAX_SPECULATIONS && ClauseJit::speculates(program);
         let size = FIXED_SIZE + if is_partial { experience.reached } else { program.instructions.len() };
         let is_small_part = experience.work * SMALL_PART < self.store.work_since(experience);
-        if experience.work < runs as usize * size * if is_small_part { RUNS_FOR_A_SMALL_PART } else { 1 } {
-            return Ok(self.store.observe(program, experience, is_partial));
+        let due = runs as usize * size;
+        let put_off = if is_small_part { (RUNS_FOR_A_SMALL_PART - 1) * due } else { 0 };
+        if experience.work < put_off + due {
+            let wants_cases = is_partial && (experience.work >= put_off || *compilations > 0);
+            return Ok(self.store.observe(program, experience, wants_cases));
         }
         (experience.work, *compilations) = (0, *compilations + 1);
+        let is_partial = is_partial && experience.reached > 0;
         self.compile(target, is_partial).map(|()| target)
     }
 

@@ -1,8 +1,9 @@
 //! Whether one finished structure says no more than another.
 
-use wide::i32x8;
+use wide::i32x4;
 
 use crate::code::bits;
+use crate::heap::memory::{GROUP, first_group, flagged};
 use crate::{Cell, Hierarchy, Signature, Structure};
 
 /// Scratch space for subsumption tests.
@@ -41,61 +42,71 @@ impl Subsumption {
         self.images.clear();
         self.images.resize(general.len(), 0);
         self.pending.clear();
-        self.pending.push(Pair { general: 0, specific: 0, opening: 0 });
-        let mut openings = 0;
-        while let Some(pair) = self.pending.pop() {
+        let (images, mut openings) = (&mut self.images[..general.len()], 0);
+        let mut pair = Pair { general: 0, specific: 0, opening: 0 };
+        images[0] = pair.image();
+        if !hierarchy.subsumes(general[0].ty(), specific.0[0].ty()) {
+            return false;
+        }
+        loop {
             let (at, mut other, mut opening) = (pair.general as usize, pair.specific as usize, pair.opening);
-            let image = (u64::from(opening) << 32 | other as u64) + 1;
-            match std::mem::replace(&mut self.images[at], image) {
-                0 => {}
-                earlier if earlier == image => continue,
-                _ => return false,
-            }
-            let mut cells = if opening == 0 { specific.0 } else { &constraints.cells };
-            let (header, mut other_header) = (general[at], cells[other]);
-            if !hierarchy.subsumes(header.ty(), other_header.ty()) {
-                return false;
-            }
-            if header.width() == 0 {
-                continue;
-            }
-            if other_header.width() == 0 {
+            let (width, mut cells) =
+                (general[at].width(), if opening == 0 { specific.0 } else { &constraints.cells });
+            if cells[other].width() < width {
+                if cells[other].is_node() {
+                    return false;
+                }
                 openings += 1;
+                other = constraints.spans[hierarchy.fold(cells[other].ty())][0] as usize;
                 (cells, opening) = (&constraints.cells, openings);
-                other = constraints.spans[hierarchy.fold(other_header.ty())][0] as usize;
-                other_header = cells[other];
+                if cells[other].width() < width {
+                    return false;
+                }
             }
-            if other_header.width() < header.width() {
-                return false;
-            }
-            for first in (1..=header.width()).step_by(8) {
-                let (ours, theirs) = (eight(general, at + first), eight(cells, other + first));
-                let inside = (1 << (header.width() + 1 - first).min(8)) - 1;
-                let shared = (ours << Cell::SHARED.leading_zeros()).to_bitmask() & inside;
-                let idle = (ours.simd_eq(i32x8::ZERO) | ours.simd_eq(theirs)).to_bitmask();
-                for slot in bits((inside & !shared & !idle).into()).map(|bit| first + bit) {
-                    let value = cells[cells[other + slot].follow(other + slot)];
-                    if !hierarchy.subsumes(general[at + slot].ty(), value.ty()) {
+            for first in (1..width + 1).step_by(GROUP as usize) {
+                let (ours, theirs) = (group(general, at + first), group(cells, other + first));
+                let idle = (ours.simd_eq(i32x4::ZERO) | ours.simd_eq(theirs)).to_bitmask()
+                    & !flagged(ours, Cell::SHARED);
+                for slot in
+                    bits((first_group((width + 1 - first) as u32) & !idle).into()).map(|bit| first + bit)
+                {
+                    let (own, value) = (general[at + slot], cells[other + slot].follow(other + slot));
+                    let (place, mut ours) = (own.follow(at + slot), own);
+                    if !own.is_plain() {
+                        let below = Pair { general: place as u32, specific: value as u32, opening };
+                        match std::mem::replace(&mut images[place], below.image()) {
+                            0 => ours = general[place],
+                            earlier if earlier == below.image() => continue,
+                            _ => return false,
+                        }
+                        if ours.is_node() {
+                            self.pending.push(below);
+                        }
+                    }
+                    if !hierarchy.subsumes(ours.ty(), cells[value].ty()) {
                         return false;
                     }
                 }
-                for slot in bits(shared.into()).map(|bit| first + bit) {
-                    let [general, specific] = [(general, at), (cells, other)]
-                        .map(|(cells, node)| cells[node + slot].follow(node + slot) as u32);
-                    self.pending.push(Pair { general, specific, opening });
-                }
             }
+            let Some(next) = self.pending.pop() else { return true };
+            pair = next;
         }
-        true
     }
 }
 
-/// The eight cells from `at` on, with zeros beyond the end.
+impl Pair {
+    /// The specific value as a number that is not 0.
+    fn image(self) -> u64 {
+        (u64::from(self.opening) << 32 | u64::from(self.specific)) + 1
+    }
+}
+
+/// The group of cells from `at` on, with zeros beyond the end.
 #[inline(always)]
-fn eight(cells: &[Cell], at: usize) -> i32x8 {
-    match cells.get(at..at + 8) {
+fn group(cells: &[Cell], at: usize) -> i32x4 {
+    match cells.get(at..at + GROUP as usize) {
         Some(cells) => bytemuck::pod_read_unaligned(bytemuck::cast_slice(cells)),
-        None => i32x8::from_array(std::array::from_fn(|slot| {
+        None => i32x4::from_array(std::array::from_fn(|slot| {
             cells.get(at + slot).map_or(0, |cell| cell.0 as i32)
         })),
     }

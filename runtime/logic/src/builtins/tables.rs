@@ -39,13 +39,11 @@ enum Content {
     Structure,
 }
 
-struct Column {
-    is_key: bool,
-    content: Content,
-}
-
 pub struct Table {
-    columns: Vec<Column>,
+    columns: Vec<Content>,
+    /// The numbers of the columns that make the key, and of the others.
+    keys: Vec<usize>,
+    values: Vec<usize>,
     /// In the order in which their keys were first stored, as long as none is removed.
     pub entries: IndexMap<Key, Record, FxBuildHasher>,
 }
@@ -89,12 +87,15 @@ fn entry(call: &mut Call<'_, '_, '_>, index: usize) -> Outcome<Address> {
 
 fn declare(call: &mut Call<'_, '_, '_>) -> Outcome {
     let (ty, arguments) = call.goal(0)?;
-    let columns = arguments.into_iter().map(|argument| column(call, argument)).collect::<Outcome<_>>()?;
-    call.machine.resources.tables.insert(ty, Table { columns, entries: IndexMap::default() });
+    let columns = arguments.into_iter().map(|argument| column(call, argument));
+    let (is_key, columns): (Vec<bool>, _) = columns.collect::<Outcome<_>>()?;
+    let (keys, values) = (0..is_key.len()).partition(|&number| is_key[number]);
+    call.machine.resources.tables.insert(ty, Table { columns, keys, values, entries: IndexMap::default() });
     Ok(())
 }
 
-fn column(call: &mut Call<'_, '_, '_>, description: Address) -> Outcome<Column> {
+/// Whether a column is a part of the key, and what it holds.
+fn column(call: &mut Call<'_, '_, '_>, description: Address) -> Outcome<(bool, Content)> {
     let ty = call.machine.store.type_of(call.machine.store.atom(description));
     let is_key = call.machine.names.name(ty).starts_with("key_");
     let content = match call.machine.names.name(ty) {
@@ -115,7 +116,7 @@ fn column(call: &mut Call<'_, '_, '_>, description: Address) -> Outcome<Column> 
         "key_fs" | "array_value" => Content::Structure,
         _ => return Err(call.expected("a kind of key or of value", description)),
     };
-    Ok(Column { is_key, content })
+    Ok((is_key, content))
 }
 
 #[inline(always)]
@@ -149,17 +150,13 @@ impl Table {
         goal: Slots,
         key: &mut Key,
     ) -> Result<(), Flaw> {
-        for (column, &feature) in self.columns.iter().zip(features) {
-            let argument = store.value(goal, feature);
-            match column {
-                Column { is_key: false, .. } => {}
-                Column { content: Content::Structure, .. } => {
-                    key.0.extend(Graph::read(store, &[argument]).signature())
-                }
-                Column { content, .. } => {
-                    check(store, content, argument)?;
-                    key.0.push(store.atom(argument).bits());
-                }
+        for &number in &self.keys {
+            let (argument, content) = (store.value(goal, features[number]), &self.columns[number]);
+            if matches!(content, Content::Structure) {
+                key.0.extend(Graph::read(store, &[argument]).signature());
+            } else {
+                check(store, content, argument)?;
+                key.0.push(store.atom(argument).bits());
             }
         }
         Ok(())
@@ -196,11 +193,9 @@ fn get(call: &mut Call<'_, '_, '_>) -> Outcome {
     }
     let entry = store.recall(found.entries.get(&key).ok_or(Fault::Failed)?)?;
     let entry = store.slots(entry)?;
-    let values = || found.columns.iter().zip(&core.arguments).filter(|(column, _)| !column.is_key);
-    for (_, &feature) in values() {
-        store.value(entry, feature);
-    }
-    for (_, &feature) in values() {
+    let values = || found.values.iter().map(|&number| core.arguments[number]);
+    values().skip(1).for_each(|feature| _ = store.value(entry, feature));
+    for feature in values() {
         let (given, stored) = (store.value(goal, feature), store.value(entry, feature));
         store.unify(given, stored)?;
     }
@@ -212,12 +207,12 @@ fn set(call: &mut Call<'_, '_, '_>) -> Outcome {
     let Machine { store, core, resources, .. } = &mut *call.machine;
     let (slots, table) = (store.slots(goal)?, resources.tables.get_mut(&ty).ok_or(Fault::Failed)?);
     let mark = store.mark();
-    for (column, &feature) in table.columns.iter().zip(&core.arguments) {
+    for (content, &feature) in table.columns.iter().zip(&core.arguments) {
         let argument = store.value(slots, feature);
-        if let Err(flaw) = check(store, &column.content, argument) {
+        if let Err(flaw) = check(store, content, argument) {
             return Err(fault(call, flaw));
         }
-        if matches!(column.content, Content::Type) {
+        if matches!(content, Content::Type) {
             let bare = store.leaf(store.atom(argument))?;
             store.replace(goal, feature, bare)?;
         }

@@ -4,6 +4,8 @@
 //! leaves are combined at once, and the other pairs of values wait on the list. Depth therefore costs no
 //! stack, and cyclic inputs terminate.
 
+use std::hint::cold_path;
+
 use wide::i32x4;
 
 use super::memory::{CACHE_LINES, CELL, GROUP, Line, Memory, first_group, flagged};
@@ -98,7 +100,10 @@ impl<M: Mode, const ROOM: usize> Memory<M, ROOM> {
         own: TypeId,
         other: TypeId,
     ) -> Option<Cell> {
-        self.known_glb(own, other).or_else(|| M::find_glb(self, signature, at, own, other))
+        self.known_glb(own, other).or_else(|| {
+            cold_path();
+            M::find_glb(self, signature, at, own, other)
+        })
     }
 
     /// The GLB of two types, by way of the cache of those that have none.
@@ -200,12 +205,15 @@ impl<M: Mode, const ROOM: usize> Memory<M, ROOM> {
         let result = self
             .glb(signature, at, cell.ty(), ty)
             .ok_or(Failure::Clash { at: Address(at), types: [cell.ty(), ty] })?;
-        if cell.lacks(result) && !later.postpones(signature.hierarchy, Address(at), cell.ty(), result.ty()) {
-            let constraint = self.instance(signature, result.ty())?;
-            self.push(waiting, constraint, at);
-        } else {
-            self.set(at, cell.retyped(result));
+        if cell.lacks(result) {
+            cold_path();
+            if !later.postpones(signature.hierarchy, Address(at), cell.ty(), result.ty()) {
+                let constraint = self.instance(signature, result.ty())?;
+                self.push(waiting, constraint, at);
+                return Ok(());
+            }
         }
+        self.set(at, cell.retyped(result));
         Ok(())
     }
 
@@ -230,6 +238,7 @@ impl<M: Mode, const ROOM: usize> Memory<M, ROOM> {
                     let clash = Failure::Clash { at: Address(left.0), types: [left.1.ty(), right.1.ty()] };
                     let result = self.glb(signature, left.0, stays.1.ty(), goes.1.ty()).ok_or(clash)?;
                     if stays.1.lacks(result) {
+                        cold_path();
                         let hierarchy = signature.hierarchy;
                         if goes.1.is_node() && hierarchy.says_the_same(goes.1.ty(), result.ty()) {
                             (stays, goes) = (goes, stays);
