@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use infimum::logic;
 
-use crate::support::{engines, load};
+use crate::support::{answers, engines, load};
 
 const TYPES: &str = r"
     t <- [bot].
@@ -55,5 +55,29 @@ fn the_engines_agree() {
         assert!(reference.matches("|~abc").count() > 0, "too little unifies with the seed {seed}");
         assert!(!reference.contains("wrong"), "a copy differs with the seed {seed}");
         assert!(others.iter().all(|other| *other == reference), "the seed {seed}");
+    }
+}
+
+#[test]
+fn division_by_a_constant_is_exact() {
+    let (random, top) = (&mut Rng::with_seed(0), (1 << 27) - 1);
+    let divisors = [1, 2, 3, 7, 1024, 10_007, 1 << 26, top]
+        .into_iter()
+        .chain([(); 8].map(|()| random.i32(1..top) >> random.u32(..20) | 1));
+    for divisor in divisors.collect::<Vec<i32>>() {
+        let last = top / divisor * divisor;
+        let values = [0, 1, divisor - 1, divisor, last - 1, last, top, random.i32(..top) & top];
+        for settings in engines() {
+            let mut program = logic::program(settings).unwrap();
+            load(
+                &mut program,
+                &format!("d <- [pred]. d(N, Q, R) :- Q is N // {divisor}, R is N mod {divisor}."),
+            );
+            for value in values.into_iter().chain(values.map(|value| -value)) {
+                let found =
+                    answers(&mut program, &format!("N is {} - {}, d(N, Q, R)", value.max(0), -value.min(0)));
+                assert_eq!(found, [format!("N: {value}\nQ: {}\nR: {}\n", value / divisor, value % divisor)]);
+            }
+        }
     }
 }

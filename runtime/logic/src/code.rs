@@ -3,7 +3,7 @@
 
 use infimum_jit::{ClauseJit, Known};
 use infimum_machine::TypeId;
-use infimum_machine::clauses::{ClauseProgram, Entry, Experience, MAX_TARGETS};
+use infimum_machine::clauses::{ClauseProgram, Experience, MAX_TARGETS};
 use infimum_machine::code::Target;
 use rustc_hash::FxHashMap;
 
@@ -42,6 +42,8 @@ pub enum Step {
     Interpreted(ClauseProgram),
     /// One that it runs until it has earned native code.
     Observed(Box<Candidate>),
+    /// One whose native code is being compiled.
+    Compiling(Box<Candidate>),
     /// One that has native code.
     Native(Box<Candidate>),
 }
@@ -67,22 +69,19 @@ pub struct Code {
     entries: FxHashMap<TypeId, Target>,
 }
 
-impl Step {
-    /// What the JIT may know of it. Only the entries of predicates with clauses ever change their meaning.
-    pub fn known(&self) -> Option<Known<'_>> {
-        match self {
-            Self::Builtin(builtin) => builtin.intrinsic.map(Known::Intrinsic),
-            Self::Observed(candidate) | Self::Native(candidate)
-                if candidate.program.entry == Entry::Resumed =>
-            {
-                Some(Known::Program(&candidate.program))
+impl Code {
+    /// What the JIT may know of a target. Only the entries of predicates with clauses ever change their meaning.
+    pub fn known(&self, target: Target) -> Option<Known<'_>> {
+        match &self.steps[target.index()] {
+            Step::Builtin(builtin) => builtin.intrinsic.map(Known::Intrinsic),
+            Step::Observed(candidate) | Step::Compiling(candidate) | Step::Native(candidate) => {
+                let is_entry = self.entries.get(&self.owners[target.index()]) == Some(&target);
+                (!is_entry).then_some(Known::Program(&candidate.program))
             }
             _ => None,
         }
     }
-}
 
-impl Code {
     /// Starts over if need be. No goal may be running.
     pub fn refresh(&mut self) {
         if self.is_stale || self.steps.len() > MAX_TARGETS / 8 {

@@ -140,7 +140,7 @@ impl Hierarchy {
     }
 
     /// Whether `specific` is `general` or lies below it.
-    #[inline]
+    #[inline(always)]
     pub fn subsumes(&self, general: TypeId, specific: TypeId) -> bool {
         if general == specific {
             return true;

@@ -63,7 +63,7 @@ pub fn translate(e: &mut Emitter<'_>, widths: &[usize]) {
         let (fits, other) =
             (copier.e.ins().icmp_imm_u(IntCC::Equal, bytes, (width * WORD) as i64), copier.e.create_block());
         copier.e.continue_if(fits, other);
-        (1..=width).for_each(|slot| copier.fill(from, to, slot * WORD));
+        (1..=width).rev().for_each(|slot| copier.fill(from, to, slot * WORD));
         copier.e.ins().jump(again, &[]);
         copier.e.switch_to_block(other);
     }

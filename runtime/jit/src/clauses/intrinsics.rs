@@ -1,5 +1,6 @@
 //! Built-in predicates that look at no more than a cell or two. Their code stands where they are called, and the
-//! program that follows such a call is compiled along with it, so the call needs no frame.
+//! program that follows such a call is compiled along with it, so the call needs no frame. A short program for a
+//! disjunction is compiled along with its caller in the same way.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
@@ -73,10 +74,18 @@ fn call_at<'a>(code: &[Instruction], targets: Targets<'a>) -> Option<(Intrinsic,
     (arguments.index() == arity).then_some((intrinsic, sequel))
 }
 
+/// The short program that the first instruction calls, if it calls one.
+fn callee_at<'a>(code: &[Instruction], targets: Targets<'a>) -> Option<&'a ClauseProgram> {
+    let &Instruction::Execute { target, arguments } = code.first()? else { return None };
+    let Known::Program(program) = targets(target)? else { return None };
+    let fits = program.entry == Entry::Called && program.inputs == arguments.index();
+    (fits && program.instructions.len() <= MAX_SEQUEL).then_some(program)
+}
+
 /// The most fuel that what is compiled along with a program can take. One run has one sequel at each depth.
 pub fn added_cost(program: &ClauseProgram, targets: Targets<'_>, depth: usize) -> usize {
-    let calls =
-        (0..program.instructions.len()).filter_map(|at| call_at(&program.instructions[at..], targets)?.1);
+    let added = |code| callee_at(code, targets).or_else(|| call_at(code, targets)?.1);
+    let calls = (0..program.instructions.len()).filter_map(|at| added(&program.instructions[at..]));
     let costs = calls
         .filter(|_| depth < MAX_CALLS)
         .map(|sequel| cost(sequel) + added_cost(sequel, targets, depth + 1));
@@ -84,6 +93,21 @@ pub fn added_cost(program: &ClauseProgram, targets: Targets<'_>, depth: usize) -
 }
 
 impl Translation<'_, '_> {
+    /// Translates the program that an `execute` goes to in its place, if that is short. Returns the number of
+    /// instructions that this stands for.
+    pub(super) fn short_call(&mut self, code: &[Instruction]) -> Option<usize> {
+        let callee = callee_at(code, self.targets).filter(|_| self.depth < MAX_CALLS)?;
+        let arguments = std::mem::take(&mut self.passed);
+        self.inline(callee, &arguments);
+        Some(1)
+    }
+
+    fn inline(&mut self, program: &ClauseProgram, inputs: &[Value]) {
+        self.with_registers(inputs, program.registers, program.labels.len(), |this| {
+            this.body(program, &vec![Cases::ALL; program.instructions.len()]);
+        });
+    }
+
     /// Translates the call of an intrinsic, if one starts here. Returns the number of its instructions.
     pub(super) fn intrinsic_call(&mut self, code: &[Instruction]) -> Option<usize> {
         let (intrinsic, sequel) =
@@ -100,9 +124,7 @@ impl Translation<'_, '_> {
         let misused = self.cold_block();
         self.with_registers(&arguments, 3, 0, |this| this.intrinsic(intrinsic, misused));
         match sequel {
-            Some(sequel) => self.with_registers(&passed, sequel.registers, sequel.labels.len(), |this| {
-                this.body(sequel, &vec![Cases::ALL; sequel.instructions.len()]);
-            }),
+            Some(sequel) => self.inline(sequel, &passed),
             None => self.proceed(),
         }
         self.e.switch_to_block(misused);

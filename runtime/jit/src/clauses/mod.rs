@@ -15,13 +15,10 @@ mod speculation;
 mod terms;
 mod translation;
 mod unifier;
+mod writer;
 
-use cranelift_codegen::Context;
 use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
-use cranelift_frontend::FunctionBuilderContext;
-use cranelift_jit::{JITBuilder, JITModule};
-use cranelift_module::Module as _;
+use cranelift_codegen::isa::CallConv;
 use infimum_machine::TypeId;
 use infimum_machine::clauses::native::{self, FUEL};
 use infimum_machine::clauses::{Cases, ClauseProgram, MAX_TARGETS, Store};
@@ -29,19 +26,17 @@ use infimum_machine::code::Target;
 use rustc_hash::FxHashMap;
 
 use crate::emit::Emitter;
-use crate::load::Memory;
-use crate::{ALIGNMENT, JitError, Listing};
+use crate::{JitError, Listing};
 use intrinsics::Targets;
 pub use intrinsics::{Intrinsic, Known};
 use pair::Plan;
 use translation::translate_unifier;
+use writer::Writer;
 
 /// A longer program takes more time to compile than it is likely to save.
 const MAX_INSTRUCTIONS: usize = 2000;
 /// A width that fewer than one in so many copied nodes have gets no code of its own.
 const RARE_WIDTH: usize = 10;
-/// The size of a page, and of a way of the instruction cache.
-const PAGE: usize = 4096;
 
 /// The addresses that native programs hold.
 #[derive(Default)]
@@ -60,9 +55,19 @@ struct Links {
     relations: FxHashMap<TypeId, Box<[u8]>>,
 }
 
+/// Where the address of a function goes when it has been compiled.
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    Program(Target),
+    /// A line of the table of pairs.
+    Pair(usize),
+    /// Its target has been forgotten meanwhile.
+    Void,
+}
+
 /// The native code for one store, which is good until the store's hierarchy changes.
 pub struct ClauseJit {
-    writer: Writer,
+    writer: Writer<Purpose>,
     links: Links,
     start: usize,
     /// How often a pair of types goes to the machine's unifier before it gets code.
@@ -99,8 +104,9 @@ impl ClauseJit {
             part(&mut links, &|code| code.unify_pairs(true))?,
             part(&mut links, &|code| code.unify_pairs(false))?,
         );
+        links.pairs.first = first;
         links.pairs.next.set(next);
-        links.unify = writer.write(CallConv::PreserveAll, |e| links.pairs.start(e, first))?;
+        links.unify = writer.write(CallConv::PreserveAll, |e| links.pairs.start(e))?;
         Ok(Self {
             start: writer.write(system, |e| glue::start(e, table))?,
             writer,
@@ -108,6 +114,18 @@ impl ClauseJit {
             patience: patience.into(),
             shared: Default::default(),
         })
+    }
+
+    /// From now on, programs and pairs are compiled on another thread where that is of use, and get their code
+    /// some time after [`ClauseJit::compile`] has returned.
+    pub fn work_in_background(&mut self) {
+        self.writer.start_thread();
+    }
+
+    /// Whether a target's code is still being compiled.
+    pub fn is_compiling(&mut self, target: Target) -> Result<bool, JitError> {
+        self.collect()?;
+        Ok(self.writer.ordered.contains(&Purpose::Program(target)))
     }
 
     /// Whether a program is long enough for [`ClauseJit::compile`] to want its cases.
@@ -133,7 +151,7 @@ impl ClauseJit {
         program.verify(store.hierarchy()).map_err(JitError::new)?;
         let cases =
             cases.filter(|cases| cases.len() == program.instructions.len() && speculation::suits(program));
-        let entry = self.writer.write(CallConv::Tail, |e| {
+        let entry = self.writer.order(Purpose::Program(target), |e| {
             translation::translate(
                 e,
                 target,
@@ -143,8 +161,7 @@ impl ClauseJit {
                 &mut self.links,
             )
         })?;
-        self.cover(target.index() + 1);
-        self.links.entries[target.index()] = entry;
+        entry.into_iter().for_each(|entry| self.install(Purpose::Program(target), entry));
         Ok(true)
     }
 
@@ -155,7 +172,7 @@ impl ClauseJit {
         let mut widths: Vec<usize> = (1..counts.len()).collect();
         widths.retain(|&width| counts[width] * RARE_WIDTH > counts[1..].iter().sum());
         widths.sort_by_key(|&width| std::cmp::Reverse(counts[width]));
-        let mut writer = Writer::new()?;
+        let mut writer = Writer::<()>::new()?;
         let entry = writer.write(writer.isa.default_call_conv(), |e| copier::translate(e, &widths))?;
         // SAFETY: the code is `copier::translate`'s, in this memory, and stores are trusted as in `run`.
         unsafe {
@@ -169,6 +186,8 @@ impl ClauseJit {
 
     /// Has native code stop at a target again.
     pub fn forget(&mut self, target: Target) {
+        let ordered = self.writer.ordered.iter_mut().filter(|purpose| **purpose == Purpose::Program(target));
+        ordered.for_each(|purpose| *purpose = Purpose::Void);
         if let Some(entry) = self.links.entries.get_mut(target.index()) {
             *entry = self.links.exit;
         }
@@ -180,6 +199,9 @@ impl ClauseJit {
     pub fn run(&mut self, store: &mut Store, target: Target, targets: usize) -> Result<Target, JitError> {
         if self.links.pairs.misses.get() > self.patience {
             self.compile_pairs(store)?;
+        }
+        if !self.writer.ordered.is_empty() {
+            self.collect()?;
         }
         self.cover(targets);
         // SAFETY: `start` is the code of `glue::start`. The table has an entry for each target, which is
@@ -218,18 +240,10 @@ impl ClauseJit {
                 [number, number ^ 1].into_iter().find(|&free| self.links.pairs.lines[free].key.get() == 0);
             if let Some(free) = free.filter(|_| line.misses.get() > self.patience) {
                 let entry = match Plan::new(store, line.missed.get()) {
-                    Some(plan) => match plan.shared_code().and_then(|kind| self.shared[kind]) {
-                        Some(entry) => entry,
-                        None => {
-                            let entry = self.writer.write(CallConv::Tail, |e| {
-                                translate_unifier(e, store, &mut self.links, |code| code.unify_by(&plan))
-                            })?;
-                            plan.shared_code().into_iter().for_each(|kind| self.shared[kind] = Some(entry));
-                            entry
-                        }
-                    },
-                    None => self.links.pairs.general,
+                    Some(plan) => self.compile_pair(store, &plan, free)?,
+                    None => None,
                 };
+                let entry = entry.unwrap_or(self.links.pairs.general);
                 self.links.pairs.lines[number].misses.set(0);
                 self.links.pairs.lines[free].entry.set(entry);
                 self.links.pairs.lines[free].key.set(line.missed.get());
@@ -238,58 +252,41 @@ impl ClauseJit {
         Ok(())
     }
 
+    /// The code for a plan, unless it is to come to this line later.
+    fn compile_pair(&mut self, store: &Store, plan: &Plan, line: usize) -> Result<Option<usize>, JitError> {
+        let emit =
+            |e: &mut Emitter<'_>| translate_unifier(e, store, &mut self.links, |code| code.unify_by(plan));
+        let Some(kind) = plan.shared_code() else { return self.writer.order(Purpose::Pair(line), emit) };
+        if self.shared[kind].is_none() {
+            self.shared[kind] = Some(self.writer.write(CallConv::Tail, emit)?);
+        }
+        Ok(self.shared[kind])
+    }
+
+    /// Puts the functions that the thread has finished in their places.
+    #[cold]
+    fn collect(&mut self) -> Result<(), JitError> {
+        while let Some((purpose, entry)) = self.writer.collect()? {
+            self.install(purpose, entry);
+        }
+        Ok(())
+    }
+
+    fn install(&mut self, purpose: Purpose, entry: usize) {
+        match purpose {
+            Purpose::Program(target) => {
+                self.cover(target.index() + 1);
+                self.links.entries[target.index()] = entry;
+            }
+            Purpose::Pair(line) => self.links.pairs.lines[line].entry.set(entry),
+            Purpose::Void => {}
+        }
+    }
+
     #[inline]
     fn cover(&mut self, targets: usize) {
         if targets > self.links.entries.len() {
             self.links.entries.resize(targets.min(MAX_TARGETS), self.links.exit);
         }
-    }
-}
-
-/// Turns functions into executable memory.
-struct Writer {
-    isa: OwnedTargetIsa,
-    memory: Memory,
-    context: Context,
-    scratch: FunctionBuilderContext,
-    /// The size of the code so far.
-    written: usize,
-}
-
-impl Writer {
-    fn new() -> Result<Self, JitError> {
-        let isa = crate::host(&[("preserve_frame_pointers", "true")])?;
-        let module =
-            JITModule::new(JITBuilder::with_isa(isa.clone(), cranelift_module::default_libcall_names()));
-        let (context, scratch) = (Context::new(), FunctionBuilderContext::new());
-        Ok(Self { isa, memory: Memory::new(module), context, scratch, written: 0 })
-    }
-
-    fn translate(&mut self, convention: CallConv, emit: impl FnOnce(&mut Emitter<'_>)) {
-        self.context.clear();
-        let mut emitter = Emitter::new(&mut self.context.func, &mut self.scratch, convention);
-        emit(&mut emitter);
-        emitter.finish(self.isa.frontend_config());
-    }
-
-    /// Returns the function's address.
-    fn write(
-        &mut self,
-        convention: CallConv,
-        emit: impl FnOnce(&mut Emitter<'_>),
-    ) -> Result<usize, JitError> {
-        self.translate(convention, emit);
-        let compiled = self
-            .context
-            .compile(&*self.isa, &mut ControlPlane::default())
-            .map_err(|error| JitError::new(error.inner))?;
-        // Each function gets new pages. Were all at their start, they would crowd the same lines of the cache.
-        let padding = self.written % PAGE;
-        self.written += compiled.code_buffer().len().next_multiple_of(ALIGNMENT);
-        let (bytes, module) = ([&vec![0; padding], compiled.code_buffer()].concat(), self.memory.module()?);
-        let function = module.declare_anonymous_function(&module.make_signature()).map_err(JitError::new)?;
-        module.define_function_bytes(function, ALIGNMENT as u64, &bytes, &[]).map_err(JitError::new)?;
-        module.finalize_definitions().map_err(JitError::new)?;
-        Ok(module.get_finalized_function(function).expose_provenance() + padding)
     }
 }

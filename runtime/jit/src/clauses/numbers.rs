@@ -3,7 +3,7 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, Value, types};
 use infimum_machine::Cell;
-use infimum_machine::clauses::{Atom, Operator};
+use infimum_machine::clauses::{Atom, Operator, Value as Literal};
 use infimum_machine::code::{In, Out};
 
 use super::translation::Translation;
@@ -29,7 +29,7 @@ impl Translation<'_, '_> {
             Operator::Or => Some(self.e.ins().bor(first, second)),
             Operator::Xor => Some(self.e.ins().bxor(first, second)),
             Operator::Multiply | Operator::Quotient | Operator::Remainder => {
-                Some(self.on_values(first, operator, second, slow))
+                Some(self.on_values(first, operator, (second, right), slow))
             }
             _ => None,
         };
@@ -84,22 +84,49 @@ impl Translation<'_, '_> {
     }
 
     /// The bits of the result of an operation that needs the integers themselves.
-    fn on_values(&mut self, first: Value, operator: Operator, second: Value, slow: Block) -> Value {
+    fn on_values(
+        &mut self,
+        first: Value,
+        operator: Operator,
+        (second, right): (Value, In),
+        slow: Block,
+    ) -> Value {
         let [first, second] = [first, second].map(|cell| {
             let high = self.e.ins().ishl_imm_u(cell, TO_TOP);
             let value = self.e.ins().sshr_imm_u(high, TO_TOP + VALUE_SHIFT);
             self.e.ins().ireduce(types::I32, value)
         });
-        if operator != Operator::Multiply {
+        let divisor = match self.constants.get(&right.0).map(|&bits| Atom::of_bits(bits).value()) {
+            Some(Literal::Integer(divisor @ 1..)) => Some(divisor as u32),
+            _ => None,
+        };
+        if operator != Operator::Multiply && divisor.is_none() {
             self.e.continue_if(second, slow);
         }
-        let value = match operator {
-            Operator::Multiply => self.e.ins().imul(first, second),
-            Operator::Quotient => self.e.ins().sdiv(first, second),
+        let value = match (operator, divisor) {
+            (Operator::Multiply, _) => self.e.ins().imul(first, second),
+            (Operator::Quotient, Some(divisor)) => self.divide(first, divisor),
+            (_, Some(divisor)) => {
+                let quotient = self.divide(first, divisor);
+                let whole = self.e.ins().imul(quotient, second);
+                self.e.ins().isub(first, whole)
+            }
+            (Operator::Quotient, None) => self.e.ins().sdiv(first, second),
             _ => self.e.ins().srem(first, second),
         };
         let value = self.e.ins().uextend(POINTER, value);
         self.e.ins().ishl_imm_u(value, VALUE_SHIFT)
+    }
+
+    /// Divides by multiplying with the reciprocal, rounded up, as in Granlund and Montgomery (1994).
+    fn divide(&mut self, value: Value, divisor: u32) -> Value {
+        let shift = Atom::VALUE_BITS.count_ones() + divisor.next_power_of_two().ilog2();
+        let wide = self.e.ins().sextend(POINTER, value);
+        let product = self.e.ins().imul_imm_s(wide, (1 << shift) / i64::from(divisor) + 1);
+        let (floor, sign) =
+            (self.e.ins().sshr_imm_u(product, i64::from(shift)), self.e.ins().sshr_imm_u(wide, 63));
+        let quotient = self.e.ins().isub(floor, sign);
+        self.e.ins().ireduce(types::I32, quotient)
     }
 
     /// Fills a block with a call of the runtime.

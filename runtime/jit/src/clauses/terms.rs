@@ -139,8 +139,7 @@ impl Translation<'_, '_> {
     pub(super) fn unify(&mut self, left: In, right: In) {
         let (left, right) = (self.resolve(left), self.resolve(right));
         if !self.cases.has(Cases::FREE) {
-            self.change_by(self.links.unify, left.0, right.0);
-            return;
+            return self.call_unifier(left.0, right.0);
         }
         let (replace, done, slow) = (self.resolved_block(), self.e.create_block(), self.slow_block());
         let are_one = self.e.ins().icmp(IntCC::Equal, left.0, right.0);

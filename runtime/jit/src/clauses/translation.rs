@@ -184,7 +184,8 @@ impl<'t, 'a> Translation<'t, 'a> {
                 continue;
             }
             self.cases = cases[at];
-            goes_on = match self.intrinsic_call(&program.instructions[at..]) {
+            let code = &program.instructions[at..];
+            goes_on = match self.intrinsic_call(code).or_else(|| self.short_call(code)) {
                 Some(length) => {
                     translated = at + length;
                     false
@@ -400,6 +401,11 @@ impl<'t, 'a> Translation<'t, 'a> {
     pub fn call(&mut self, service: usize, [first, second, third]: [Value; 3]) -> Value {
         let address = self.e.constant(service as i64);
         self.e.ins().call_indirect(self.service_signature, address, &[self.heap, first, second, third]);
+        self.result()
+    }
+
+    /// The result of a call, which fails if that has.
+    pub fn result(&mut self) -> Value {
         let (result, unsuccessful, failure) =
             (self.e.load_cell(self.heap, RESULT), self.cold_block(), self.failure());
         let (succeeded, next) = (

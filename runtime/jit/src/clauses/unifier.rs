@@ -47,6 +47,8 @@ pub struct Pairs {
     pub misses: Box<Shared<u64>>,
     /// Each waiting pair has been paid for with fuel, so this is room enough. Only native code uses it.
     waiting: Vec<[u32; 2]>,
+    /// The code that starts with the pair in the registers.
+    pub first: usize,
     /// The code that goes on with the next waiting pair.
     pub next: Box<Shared<usize>>,
     /// The code that gives the pair in the registers to the machine's unifier.
@@ -61,22 +63,39 @@ impl Default for Pairs {
             waiting: Vec::with_capacity(FUEL as usize),
             next: Box::default(),
             general: 0,
+            first: 0,
         }
     }
 }
 
 impl Pairs {
-    /// Unifies two values from `first` on, as a service does.
-    pub fn start(&self, e: &mut Emitter<'_>, first: usize) {
+    /// Unifies two values, as a service does.
+    pub fn start(&self, e: &mut Emitter<'_>) {
         let [heap, left, right, _] = e.start([POINTER; 4], None);
         let (top, waiting) = (e.load_word(heap, TOP), e.constant(self.waiting.as_ptr() as i64));
-        let (signature, first) = (e.procedure(CallConv::Tail, PARAMETERS), e.constant(first as i64));
+        let (signature, first) = (e.procedure(CallConv::Tail, PARAMETERS), e.constant(self.first as i64));
         e.ins().call_indirect(signature, first, &[heap, top, left, right, waiting, waiting]);
         e.ins().return_(&[]);
     }
 }
 
 impl Translation<'_, '_> {
+    /// Unifies two values that are unlikely to be plain, so that it pays to save only the registers that are in use.
+    pub(super) fn call_unifier(&mut self, left: Value, right: Value) {
+        self.invalidate();
+        let (top, waiting) =
+            (self.e.use_var(self.top), self.e.constant(self.links.pairs.waiting.as_ptr() as i64));
+        let first = self.e.constant(self.links.pairs.first as i64);
+        self.e.ins().call_indirect(
+            self.jump_signature,
+            first,
+            &[self.heap, top, left, right, waiting, waiting],
+        );
+        self.result();
+        let top = self.e.load_word(self.heap, TOP);
+        self.e.def_var(self.top, top);
+    }
+
     /// The loop over pairs. It starts with the pair in the registers if there is one.
     pub(super) fn unify_pairs(&mut self, has_pair: bool) {
         let [next, pair, finished, replace] = [(); 4].map(|()| self.e.create_block());

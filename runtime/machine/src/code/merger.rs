@@ -19,8 +19,11 @@ pub(super) struct Due<'a> {
 impl Postponer for Due<'_> {
     #[inline(always)]
     fn postpones(&mut self, hierarchy: &Hierarchy, node: Address, old: TypeId, new: TypeId) -> bool {
-        let found = self.shortcuts.get(new.index()).filter(|shortcut| shortcut.serves(hierarchy, old));
-        found.map(|shortcut| self.nodes.push((node, shortcut.program))).is_some()
+        match self.shortcuts.get(new.index()) {
+            Some(shortcut) if shortcut.serves(hierarchy, old) => self.nodes.push((node, shortcut.program)),
+            _ => return false,
+        }
+        true
     }
 }
 
