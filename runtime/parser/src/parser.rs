@@ -21,7 +21,7 @@ use crate::readings::{Forest, Unpacker};
 use crate::robust::{Relaxation, Robust};
 use crate::strings::Strings;
 use crate::tokens::Tokens;
-use crate::words::{Gaps, SharedWords, WordCache};
+use crate::words::{Gaps, LexicalEdge, SharedWords, WordCache};
 use crate::{Answer, Grammar, Status};
 
 /// The analyses of words are forgotten when the inputs have brought this many strings.
@@ -162,13 +162,19 @@ impl<'g> Parser<'g> {
     /// The compiler learns from them which paths to read.
     #[doc(hidden)]
     pub fn lexical_categories(&mut self, input: &str, mut visit: impl FnMut(Structure<'_>, &[u64])) {
+        let edges = self.lexical_edges(input);
+        for finished in edges.iter().filter_map(|edge| self.words.item(edge.item).finished.as_ref()) {
+            visit(finished.category.get(), &finished.probe.markers);
+        }
+    }
+
+    /// The lexical edges of a line, whether or not they cover it; none if an error or a limit stops them.
+    fn lexical_edges(&mut self, input: &str) -> Vec<LexicalEdge> {
         let (Self { work, tokens, words, .. }, options) = (self, Options::default());
         work.budget = Budget::new(&options);
         let edges =
             tokens.read(work, input, &options).and_then(|()| words.analyse(work, tokens, Gaps::Allowed));
-        for finished in edges.iter().flatten().filter_map(|edge| words.item(edge.item).finished.as_ref()) {
-            visit(finished.category.get(), &finished.probe.markers);
-        }
+        edges.unwrap_or_default()
     }
 
     /// Parses one line.

@@ -55,12 +55,10 @@ impl Parser<'_> {
         let Self { work, tokens, words, chart, unpacker, .. } = self;
         let results = if options.results == usize::MAX { Robust::RESULTS } else { options.results };
         let options = &Options { results, ..options.clone() };
-        let (mut levels, mut inflection) = (None, None);
-        if let Some(relaxation) = &work.relaxation {
-            (levels, inflection) = (Some(relaxation.levels(robust.max_cost.0)), relaxation.inflection_cost());
-        }
+        let Some(relaxation) = &work.relaxation else { return Ok(()) };
+        let (levels, mut inflection) = (relaxation.levels(robust.max_cost.0), relaxation.inflection_cost());
         let mut built = 0;
-        for level in levels.into_iter().flatten() {
+        for level in levels {
             if level > built {
                 // Where levels lie close together, one chart serves several.
                 built = level.max(built + built / 4).min(robust.max_cost.0);
@@ -68,7 +66,9 @@ impl Parser<'_> {
                 if inflection.take_if(|cost| *cost <= built).is_some() {
                     let respelling =
                         other_inflections(work, tokens, words, &robust.costs.paradigms, &mut edges)?;
-                    work.relaxation.iter_mut().zip([respelling]).for_each(|(own, new)| own.respelling = new);
+                    if let Some(relaxation) = &mut work.relaxation {
+                        relaxation.respelling = respelling;
+                    }
                 }
                 work.relaxation.iter_mut().for_each(|relaxation| relaxation.bound = built);
                 chart.build(work, words, &edges, tokens.last_vertex, options.packing)?;

@@ -2,9 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::{Options, Parser};
-use crate::limits::Budget;
-use crate::words::{Gaps, lower_case};
+use super::Parser;
+use crate::words::lower_case;
 
 /// The most letters by which an affix is taken to make a stem longer or shorter.
 const MAX_AFFIX: usize = 4;
@@ -27,7 +26,7 @@ impl Parser<'_> {
         let affixes: Vec<_> = words.morphology.affixes.iter().filter(|affix| affix.is_letters()).collect();
         let mut near = BTreeSet::new();
         for stem in stems {
-            let is_close = strsim::osa_distance(stem, &word) <= most + MAX_AFFIX;
+            let stem_distance = strsim::osa_distance(stem, &word);
             let mut consider = |form: &str, distance| {
                 let shared =
                     form.chars().zip(word.chars()).take_while(|(ours, theirs)| ours == theirs).count();
@@ -36,8 +35,8 @@ impl Parser<'_> {
                     near.insert((distance, letters, std::cmp::Reverse(shared), form.to_owned()));
                 }
             };
-            consider(stem, strsim::osa_distance(stem, &word));
-            for affix in affixes.iter().filter(|_| is_close) {
+            consider(stem, stem_distance);
+            for affix in affixes.iter().filter(|_| stem_distance <= most + MAX_AFFIX) {
                 let Some(form) = words.morphology.inflect(affix, stem) else { continue };
                 let is_meant =
                     words.morphology.inflect_regularly(affix, stem).is_some_and(|regular| regular == word);
@@ -56,12 +55,10 @@ impl Parser<'_> {
 
     /// Whether an entry with a stem of its own covers the form.
     fn knows(&mut self, form: &str) -> bool {
-        let (Self { work, tokens, words, .. }, options) = (self, Options::default());
-        work.budget = Budget::new(&options);
-        let edges =
-            tokens.read(work, form, &options).and_then(|()| words.analyse(work, tokens, Gaps::Allowed));
+        let edges = self.lexical_edges(form);
+        let Self { work, tokens, words, .. } = self;
         let lexicon = &work.grammar.words.lexicon;
-        edges.iter().flatten().any(|edge| {
+        edges.iter().any(|edge| {
             (edge.start, edge.end) == (0, tokens.last_vertex)
                 && lexicon.words(words.item(edge.item).entry).len() > 0
         })
