@@ -3,7 +3,7 @@
 //! A *sheet* is one 16-bit number for each lane of a block: a single vector, or eight scalars.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{InstBuilder, Value, types};
+use cranelift_codegen::ir::{Endianness, InstBuilder, MemFlagsData, Value, types};
 use infimum_machine::code::{Instruction, LANES, Path, Program, Shape};
 
 use crate::Lanes;
@@ -14,22 +14,29 @@ const VECTOR_BYTES: usize = LANES * CODE_BYTES;
 
 type Sheet = Vec<Value>;
 
-/// The lanes' codes at one path, each with the probe's code at another.
-fn codes(
-    e: &mut Emitter<'_>,
-    lanes: Lanes,
-    block: Value,
-    theirs: Path,
-    probe: Value,
-    ours: Path,
-) -> Vec<(Value, Value)> {
-    let (ours, start) = (e.load(types::I16, probe, ours.index() * CODE_BYTES), theirs.index() * VECTOR_BYTES);
+/// The lanes' codes at a path.
+fn lane_codes(e: &mut Emitter<'_>, lanes: Lanes, block: Value, path: Path) -> Sheet {
+    let start = path.index() * VECTOR_BYTES;
     match lanes {
-        Lanes::Vector => vec![(e.ins().splat(types::I16X8, ours), e.load(types::I16X8, block, start))],
+        Lanes::Vector => vec![e.load(types::I16X8, block, start)],
         Lanes::Scalar => {
-            (0..LANES).map(|lane| (ours, e.load(types::I16, block, start + lane * CODE_BYTES))).collect()
+            (0..LANES).map(|lane| e.load(types::I16, block, start + lane * CODE_BYTES)).collect()
         }
     }
+}
+
+/// The probe's code at a path, for each value of a sheet.
+fn probe_code(e: &mut Emitter<'_>, lanes: Lanes, probe: Value, path: Path) -> Value {
+    let code = e.load(types::I16, probe, path.index() * CODE_BYTES);
+    if lanes == Lanes::Vector { e.ins().splat(types::I16X8, code) } else { code }
+}
+
+/// One of the codes in a vector of bytes, in all lanes.
+fn spread(e: &mut Emitter<'_>, codes: Value, number: usize) -> Value {
+    let bytes: [u8; VECTOR_BYTES] = std::array::from_fn(|at| (number * CODE_BYTES + at % CODE_BYTES) as u8);
+    let pattern = e.func.dfg.immediates.push(bytes[..].into());
+    let spread = e.ins().shuffle(codes, codes, pattern);
+    e.ins().bitcast(types::I16X8, MemFlagsData::new().with_endianness(Endianness::Little), spread)
 }
 
 /// Combines a sheet into another, which may still be empty.
@@ -81,10 +88,8 @@ pub fn search(e: &mut Emitter<'_>, program: &Program, shape: Shape, lanes: Lanes
                 (marked, least) = (e.ins().uextend(types::I32, byte), Sheet::new());
             }
             Instruction::GlbSearch { lanes: theirs, probe: ours } => {
-                let shared = codes(e, lanes, block, theirs, probe, ours)
-                    .into_iter()
-                    .map(|(ours, theirs)| e.ins().band(ours, theirs))
-                    .collect();
+                let (ours, theirs) = (probe_code(e, lanes, probe, ours), lane_codes(e, lanes, block, theirs));
+                let shared = theirs.into_iter().map(|theirs| e.ins().band(ours, theirs)).collect();
                 accumulate(e, &mut least, shared, |e, a, b| e.ins().umin(a, b));
             }
             Instruction::Test {} | Instruction::BackPropagate {} => {
@@ -99,12 +104,14 @@ pub fn search(e: &mut Emitter<'_>, program: &Program, shape: Shape, lanes: Lanes
             _ => unreachable!("{VERIFIED}"),
         }
     }
-    // The entry is always written, and counted only if a lane is left.
+    // The entry is always written, and counted only if a lane is left. Cranelift folds no load into work whose
+    // result has two uses, so the lanes are read back.
     let (index, count_so_far) = (e.use_var(number), e.use_var(entries));
     let index = e.ins().ireduce(types::I32, index);
     let index = e.ins().ishl_imm_u(index, LANES as i64);
     let (entry, place) = (e.ins().bor(index, marked), e.index(found, count_so_far, size_of::<u32>()));
     e.store(entry, place, 0);
+    let marked = e.load(types::I8, place, 0);
     let any = e.ins().icmp_imm_u(IntCC::NotEqual, marked, 0);
     let any = e.ins().uextend(POINTER, any);
     let more = e.ins().iadd(count_so_far, any);
@@ -124,14 +131,24 @@ pub fn search(e: &mut Emitter<'_>, program: &Program, shape: Shape, lanes: Lanes
 }
 
 /// For one block. The bits that only the probe has, and those that only the lane has, are gathered apart.
-pub fn compare(e: &mut Emitter<'_>, program: &Program, lanes: Lanes) {
+pub fn compare(e: &mut Emitter<'_>, program: &Program, shape: Shape, lanes: Lanes) {
     let [block, wanted, probe] = e.start([POINTER, types::I32, POINTER], Some(types::I32));
     let (mut not_above, mut not_below, none) = (Sheet::new(), Sheet::new(), e.create_block());
+    // The vector of the probe's codes that was loaded last, and its number.
+    let mut loaded = None;
     for &instruction in &program.instructions {
         if let Instruction::Order { path } = instruction {
-            let codes = codes(e, lanes, block, path, probe, path);
-            let only_ours = codes.iter().map(|&(ours, theirs)| e.ins().band_not(ours, theirs)).collect();
-            let only_theirs = codes.iter().map(|&(ours, theirs)| e.ins().band_not(theirs, ours)).collect();
+            let group = path.index() / LANES;
+            let ours = if lanes == Lanes::Vector && group < shape.paths / LANES {
+                let known = loaded.filter(|&(_, known)| known == group);
+                loaded = known.or_else(|| Some((e.load(types::I8X16, probe, group * VECTOR_BYTES), group)));
+                spread(e, loaded.expect("it has just been loaded").0, path.index() % LANES)
+            } else {
+                probe_code(e, lanes, probe, path)
+            };
+            let theirs = lane_codes(e, lanes, block, path);
+            let only_ours = theirs.iter().map(|&theirs| e.ins().band_not(ours, theirs)).collect();
+            let only_theirs = theirs.iter().map(|&theirs| e.ins().band_not(theirs, ours)).collect();
             accumulate(e, &mut not_above, only_ours, |e, a, b| e.ins().bor(a, b));
             accumulate(e, &mut not_below, only_theirs, |e, a, b| e.ins().bor(a, b));
             continue;

@@ -2,6 +2,7 @@
 
 use std::ops::{Deref, DerefMut};
 
+use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{
     AbiParam, Block, Function, InstBuilder, MemFlagsData, Signature, Type, Value, types,
 };
@@ -12,6 +13,11 @@ use infimum_machine::code::Slot;
 
 pub const POINTER: Type = types::I64;
 pub const VERIFIED: &str = "the verifier keeps instructions in their kind of program";
+/// A reference is its distance in bytes with these bits set.
+pub const FLAGS: i32 = (Cell::REFERENCE | Cell::SHARED) as i32;
+
+/// An address, and a distance from there that is left to the instructions that use it.
+pub type Place = (Value, i32);
 
 pub struct Emitter<'a> {
     builder: FunctionBuilder<'a>,
@@ -106,14 +112,28 @@ impl<'a> Emitter<'a> {
         self.switch_to_block(block);
     }
 
-    /// The address that the cell at `place` leads to in one step: a reference's target, or the place itself.
-    pub fn follow(&mut self, place: Value) -> Value {
-        let cell = self.ins().sload32(MemFlagsData::new().with_notrap(), place, 0);
+    pub fn address(&mut self, (base, distance): Place) -> Value {
+        self.ins().iadd_imm_s(base, i64::from(distance))
+    }
+
+    /// The cell at a place, widened to a pointer's size.
+    pub fn cell_at(&mut self, (base, distance): Place) -> Value {
+        self.ins().uload32(MemFlagsData::new().with_notrap(), base, distance)
+    }
+
+    /// As `cell_at`, with the sign that a reference has.
+    pub fn signed_cell_at(&mut self, (base, distance): Place) -> Value {
+        self.ins().sload32(MemFlagsData::new().with_notrap(), base, distance)
+    }
+
+    /// The place that the cell at `place` leads to in one step: a reference's target, or the place itself.
+    /// `flags` holds [`FLAGS`], which is also a cell's reference to itself.
+    pub fn follow(&mut self, place: Place, flags: Value) -> Place {
+        let cell = self.signed_cell_at(place);
         let is_reference = self.ins().band_imm_u(cell, i64::from(Cell::REFERENCE));
-        // A reference is its distance in bytes with both flags set.
-        let past = self.ins().iadd(place, cell);
-        let target = self.ins().iadd_imm_s(past, -i64::from(Cell::REFERENCE | Cell::SHARED));
-        self.ins().select(is_reference, target, place)
+        let is_leaf = self.ins().icmp_imm_u(IntCC::Equal, is_reference, 0);
+        let reference = self.ins().select(is_leaf, flags, cell);
+        (self.ins().iadd(place.0, reference), place.1 - FLAGS)
     }
 
     /// The bits of a header that hold its width, in place.

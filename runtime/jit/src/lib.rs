@@ -183,7 +183,7 @@ impl Jit {
         let mut emitter = Emitter::new(&mut context.func, scratch, self.isa.default_call_conv());
         match &program.frame {
             Frame::Read(sieve) => read::translate(&mut emitter, program, sieve, hierarchy),
-            Frame::Compare(_) => arrays::compare(&mut emitter, program, self.lanes),
+            Frame::Compare(shape) => arrays::compare(&mut emitter, program, *shape, self.lanes),
             Frame::Search(shape) => arrays::search(&mut emitter, program, *shape, self.lanes),
             Frame::Merge { .. } | Frame::Constraint { .. } => {
                 merge::translate(&mut emitter, program, hierarchy)

@@ -5,149 +5,220 @@ use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, Value, types};
+use cranelift_frontend::Variable;
 use infimum_machine::code::native::ReadTables;
 use infimum_machine::code::{In, Instruction, Path, Program, Sieve, Slot};
 use infimum_machine::{Cell, Hierarchy};
 
-use crate::emit::{Emitter, POINTER, VERIFIED, offset};
+use crate::emit::{Emitter, FLAGS, POINTER, Place, VERIFIED, offset};
 
 const VECTOR_BYTES: usize = 16;
 
+/// What a register holds.
+#[derive(Clone, Copy)]
+struct Node {
+    place: Place,
+    /// The bits of its header that hold its width.
+    width: Value,
+    /// A width that it is sure to have.
+    least_width: usize,
+}
+
+/// The instructions that a `propagate` may skip, or the whole program.
+struct Scope {
+    last: usize,
+    after: Block,
+    /// The registers whose least widths a branch to `after` has raised, with what they were before.
+    widened: Vec<(In, usize)>,
+}
+
+struct Translation<'e, 'a> {
+    e: &'e mut Emitter<'a>,
+    sieve: &'e Sieve,
+    hierarchy: &'e Hierarchy,
+    tables: Value,
+    codes: Value,
+    type_table: Value,
+    rows: Value,
+    masks: Value,
+    /// The first of these cells stands for all that is missing.
+    constraints: Value,
+    /// Two constants that nearly every instruction needs, and that are best kept in registers.
+    flags: Value,
+    first_string: Value,
+    strings_differ: bool,
+    markers: Vec<Variable>,
+    nodes: Vec<Node>,
+    scopes: Vec<Scope>,
+    /// A `mark` is often followed by a `propagate` for the same slot, which then need not read it again.
+    last_read: Option<((In, Slot), (Place, Value))>,
+}
+
 pub fn translate(e: &mut Emitter<'_>, program: &Program, sieve: &Sieve, hierarchy: &Hierarchy) {
     let [tables, root, codes, markers] = e.start([POINTER; 4], None);
-    let fields = [offset_of!(ReadTables, types), offset_of!(ReadTables, rows), offset_of!(ReadTables, masks)];
-    let [type_table, rows, masks] = fields.map(|field| e.load(POINTER, tables, field));
-    let constraints = e.load(POINTER, tables, offset_of!(ReadTables, constraints));
     let vectors = (0..sieve.words / 2).map(|vector| {
         let (variable, value) =
             (e.declare_var(types::I64X2), e.load(types::I64X2, markers, vector * VECTOR_BYTES));
         e.def_var(variable, value);
         variable
     });
-    let vectors: Vec<_> = vectors.collect();
-    let header = e.load_wide(types::I32, root, 0);
-    // Each register is a node's address, its width bits, and a width that it is sure to have.
-    let mut nodes = vec![(root, e.width_bits(header), 0); program.registers];
-    let value_in = |e: &mut Emitter<'_>, (node, width, least_width): (Value, Value, usize), slot: Slot| {
-        let mut place = e.ins().iadd_imm_s(node, offset(slot) as i64);
-        if slot.index() >= least_width {
-            let present = e.ins().icmp_imm_u(
-                IntCC::UnsignedGreaterThan,
-                width,
-                (slot.index() as i64) << Cell::WIDTH_SHIFT,
-            );
-            place = e.ins().select(present, place, constraints);
-        }
-        let value = e.follow(place);
-        (value, e.load_wide(types::I32, value, 0))
+    let (vectors, header, end) = (vectors.collect(), e.load_wide(types::I32, root, 0), e.create_block());
+    let root = Node { place: (root, 0), width: e.width_bits(header), least_width: 0 };
+    let mut translation = Translation {
+        sieve,
+        hierarchy,
+        tables,
+        codes,
+        type_table: e.load(POINTER, tables, offset_of!(ReadTables, types)),
+        rows: e.load(POINTER, tables, offset_of!(ReadTables, rows)),
+        masks: e.load(POINTER, tables, offset_of!(ReadTables, masks)),
+        constraints: e.load(POINTER, tables, offset_of!(ReadTables, constraints)),
+        flags: e.ins().iconst(POINTER, i64::from(FLAGS)),
+        first_string: e.ins().iconst(POINTER, hierarchy.first_string() as i64),
+        strings_differ: sieve.types[hierarchy.first_string()..].windows(2).any(|pair| pair[0] != pair[1]),
+        markers: vectors,
+        nodes: vec![root; program.registers],
+        scopes: vec![Scope { last: program.instructions.len().wrapping_sub(1), after: end, widened: vec![] }],
+        last_read: None,
+        e,
     };
-    let mark = |e: &mut Emitter<'_>, path: Path, ty: Value| {
-        let entry = e.index(type_table, ty, size_of::<[u16; 2]>());
+    (0..program.instructions.len()).for_each(|at| translation.instruction(&program.instructions, at));
+    for (vector, &variable) in translation.markers.iter().enumerate() {
+        let value = translation.e.use_var(variable);
+        translation.e.store(value, markers, vector * VECTOR_BYTES);
+    }
+    e.ins().return_(&[]);
+}
+
+impl Translation<'_, '_> {
+    fn instruction(&mut self, instructions: &[Instruction], at: usize) {
+        match instructions[at] {
+            Instruction::Propagate { to, from, slot, otherwise } => {
+                self.leave_if_narrow(instructions, at, from, slot);
+                let after = self.e.create_block();
+                self.nodes[to.index()] = self.propagate(from, slot, after);
+                self.scopes.push(Scope { last: at + otherwise.index(), after, widened: Vec::new() });
+            }
+            Instruction::Mark { from, slot, path } => {
+                self.leave_if_narrow(instructions, at, from, slot);
+                let (value, header) = self.value_in(self.nodes[from.index()], slot);
+                let ty = self.folded_type(header, self.strings_differ);
+                self.mark(path, ty);
+                self.last_read = Some(((from, slot), (value, header)));
+            }
+            Instruction::Measure { from, path } => {
+                let ty = self.length(self.nodes[from.index()]);
+                self.mark(path, ty);
+            }
+            _ => unreachable!("{VERIFIED}"),
+        }
+        while let Some(scope) = self.scopes.pop_if(|scope| scope.last == at) {
+            for &(register, width) in scope.widened.iter().rev() {
+                self.nodes[register.index()].least_width = width;
+            }
+            self.e.fall_into(scope.after);
+            self.last_read = None;
+        }
+    }
+
+    /// Leaves the scope if a node lacks a slot, where all the rest of the scope needs that.
+    fn leave_if_narrow(&mut self, instructions: &[Instruction], at: usize, from: In, slot: Slot) {
+        let (node, scope) = (&mut self.nodes[from.index()], self.scopes.last_mut().expect("the program's"));
+        if slot.index() >= node.least_width && all_need(&instructions[at..=scope.last], from, slot) {
+            let present = has_slot(self.e, *node, slot);
+            self.e.continue_if(present, scope.after);
+            scope.widened.push((from, std::mem::replace(&mut node.least_width, slot.index() + 1)));
+        }
+    }
+
+    /// The node in a slot, or the constraint of the leaf there. With neither, goes to `after`.
+    fn propagate(&mut self, from: In, slot: Slot, after: Block) -> Node {
+        let known = self.last_read.filter(|&(place, _)| place == (from, slot)).map(|(_, found)| found);
+        let ((value, bias), header) = known.unwrap_or_else(|| self.value_in(self.nodes[from.index()], slot));
+        let (width, [leaf, inside]) = (self.e.width_bits(header), [(); 2].map(|()| self.e.create_block()));
+        self.e.ins().brif(width, inside, &[value.into(), width.into()], leaf, &[]);
+        self.e.switch_to_block(leaf);
+        let (ty, e) = (self.folded_type(header, false), &mut *self.e);
+        let spans = e.load(POINTER, self.tables, offset_of!(ReadTables, spans));
+        let span = e.index(spans, ty, size_of::<[u32; 2]>());
+        let start = e.load_wide(types::I32, span, 0);
+        e.continue_if(start, after);
+        let opened = e.index(self.constraints, start, size_of::<Cell>());
+        let header = e.load_wide(types::I32, opened, 0);
+        let (opened, width) = (e.address((opened, -bias)), e.width_bits(header));
+        e.ins().jump(inside, &[opened.into(), width.into()]);
+        e.switch_to_block(inside);
+        let [node, width] = [(); 2].map(|()| e.append_block_param(inside, POINTER));
+        Node { place: (node, bias), width, least_width: 1 }
+    }
+
+    /// Where the value in a slot is, and its header or leaf.
+    fn value_in(&mut self, node: Node, slot: Slot) -> (Place, Value) {
+        let mut place = (node.place.0, node.place.1 + offset(slot) as i32);
+        if slot.index() >= node.least_width {
+            let (present, own) = (has_slot(self.e, node, slot), self.e.address(place));
+            place = (self.e.ins().select(present, own, self.constraints), 0);
+        }
+        let value = self.e.follow(place, self.flags);
+        (value, self.e.cell_at(value))
+    }
+
+    fn mark(&mut self, path: Path, ty: Value) {
+        let (e, changing) = (&mut *self.e, changing_vectors(self.sieve, path.index()));
+        let entry = e.index(self.type_table, ty, size_of::<[u16; 2]>());
         let code = e.load(types::I16, entry, 0);
-        e.store(code, codes, path.index() * size_of::<u16>());
-        let changing = changing_vectors(sieve, path.index());
+        e.store(code, self.codes, path.index() * size_of::<u16>());
         if changing.is_empty() {
             return;
         }
         let class = e.load_wide(types::I16, entry, size_of::<u16>());
-        let row = e.index(rows, class, size_of::<u16>());
-        let row = e.load_wide(types::I16, row, path.index() * sieve.classes * size_of::<u16>());
-        let mask = e.index(masks, row, size_of::<u64>());
+        let row = e.index(self.rows, class, size_of::<u16>());
+        let row = e.load_wide(types::I16, row, path.index() * self.sieve.classes * size_of::<u16>());
+        let mask = e.index(self.masks, row, size_of::<u64>());
         for vector in changing {
-            let (old, part) = (e.use_var(vectors[vector]), e.load(types::I64X2, mask, vector * VECTOR_BYTES));
+            let old = e.use_var(self.markers[vector]);
+            let part = e.load(types::I64X2, mask, vector * VECTOR_BYTES);
             let new = e.ins().band(old, part);
-            e.def_var(vectors[vector], new);
-        }
-    };
-    // A `mark` is often followed by a `propagate` for the same slot, which then need not read it again.
-    let mut last = None;
-    let strings_differ = sieve.types[hierarchy.first_string()..].windows(2).any(|pair| pair[0] != pair[1]);
-    let mut skips: Vec<(usize, Block)> = Vec::new();
-    let (end, mut widened) = (e.create_block(), Vec::<(usize, usize, usize)>::new());
-    for (at, &instruction) in program.instructions.iter().enumerate() {
-        if let Instruction::Propagate { from, slot, .. } | Instruction::Mark { from, slot, .. } = instruction
-            && let (last_of_scope, after) =
-                skips.last().copied().unwrap_or((program.instructions.len() - 1, end))
-            && slot.index() >= nodes[from.index()].2
-            && all_need(&program.instructions[at..=last_of_scope], from, slot)
-        {
-            let least = (slot.index() as i64) << Cell::WIDTH_SHIFT;
-            let present = e.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, nodes[from.index()].1, least);
-            e.continue_if(present, after);
-            widened.push((
-                skips.len(),
-                from.index(),
-                std::mem::replace(&mut nodes[from.index()].2, slot.index() + 1),
-            ));
-        }
-        match instruction {
-            Instruction::Propagate { to, from, slot, otherwise } => {
-                let known = last.filter(|&(place, _)| place == (from, slot)).map(|(_, found)| found);
-                let (value, header) = known.unwrap_or_else(|| value_in(e, nodes[from.index()], slot));
-                let (width, [leaf, inside, after]) =
-                    (e.width_bits(header), [(); 3].map(|()| e.create_block()));
-                e.ins().brif(width, inside, &[value.into(), width.into()], leaf, &[]);
-                e.switch_to_block(leaf);
-                let (ty, spans) = (
-                    folded_type(e, header, hierarchy, false),
-                    e.load(POINTER, tables, offset_of!(ReadTables, spans)),
-                );
-                let span = e.index(spans, ty, size_of::<[u32; 2]>());
-                let start = e.load_wide(types::I32, span, 0);
-                let opened = e.index(constraints, start, size_of::<Cell>());
-                let header = e.load_wide(types::I32, opened, 0);
-                let width = e.width_bits(header);
-                e.ins().brif(start, inside, &[opened.into(), width.into()], after, &[]);
-                e.switch_to_block(inside);
-                let [node, width] = [(); 2].map(|()| e.append_block_param(inside, POINTER));
-                skips.push((at + otherwise.index(), after));
-                nodes[to.index()] = (node, width, 1);
-            }
-            Instruction::Mark { from, slot, path } => {
-                let (value, header) = value_in(e, nodes[from.index()], slot);
-                let ty = folded_type(e, header, hierarchy, strings_differ);
-                mark(e, path, ty);
-                last = Some(((from, slot), (value, header)));
-            }
-            Instruction::Measure { from, path } => {
-                let [(list, header), (end, _)] =
-                    [0, 1].map(|at| value_in(e, nodes[from.index()], Slot(sieve.list_slots[at])));
-                let width = e.width_bits(header);
-                let (rest, _) = value_in(e, (list, width, 0), Slot(sieve.list_slots[2]));
-                let mut ty = e.ins().iconst(POINTER, 0);
-                // What is missing is all at one address, so a missing LAST must not count.
-                let present = e.ins().icmp(IntCC::NotEqual, end, constraints);
-                for (place, length) in [(rest, sieve.lengths[1]), (list, sieve.lengths[0])] {
-                    let (same, length) = (
-                        e.ins().icmp(IntCC::Equal, place, end),
-                        e.ins().iconst(POINTER, hierarchy.fold(length) as i64),
-                    );
-                    let same = e.ins().band(same, present);
-                    ty = e.ins().select(same, length, ty);
-                }
-                mark(e, path, ty);
-            }
-            _ => unreachable!("{VERIFIED}"),
-        }
-        while let Some((_, after)) = skips.pop_if(|(last, _)| *last == at) {
-            // What a branch has shown of a width holds only up to where that branch leads.
-            for (register, width) in widened
-                .drain(widened.partition_point(|&(depth, ..)| depth <= skips.len())..)
-                .rev()
-                .map(|(_, register, width)| (register, width))
-            {
-                nodes[register].2 = width;
-            }
-            e.fall_into(after);
-            last = None;
+            e.def_var(self.markers[vector], new);
         }
     }
-    e.fall_into(end);
-    for (vector, &variable) in vectors.iter().enumerate() {
-        let value = e.use_var(variable);
-        e.store(value, markers, vector * VECTOR_BYTES);
+
+    /// The folded type that stands for the length of a difference list.
+    fn length(&mut self, node: Node) -> Value {
+        let [list_slot, last_slot, rest_slot] = self.sieve.list_slots.map(Slot);
+        let [(list, header), (end, _)] = [list_slot, last_slot].map(|slot| self.value_in(node, slot));
+        let width = self.e.width_bits(header);
+        let (rest, _) = self.value_in(Node { place: list, width, least_width: 0 }, rest_slot);
+        let e = &mut *self.e;
+        let [list, end, rest] = [list, end, rest].map(|place| e.address(place));
+        let mut ty = e.ins().iconst(POINTER, 0);
+        // What is missing is all at one address, so a missing LAST must not count.
+        let present = e.ins().icmp(IntCC::NotEqual, end, self.constraints);
+        for (place, length) in [(rest, self.sieve.lengths[1]), (list, self.sieve.lengths[0])] {
+            let (same, length) = (
+                e.ins().icmp(IntCC::Equal, place, end),
+                e.ins().iconst(POINTER, self.hierarchy.fold(length) as i64),
+            );
+            let same = e.ins().band(same, present);
+            ty = e.ins().select(same, length, ty);
+        }
+        ty
     }
-    e.ins().return_(&[]);
+
+    /// [`Hierarchy::fold`] of a cell's type. Unless the classes of strings differ, the first stands for all.
+    fn folded_type(&mut self, cell: Value, strings_differ: bool) -> Value {
+        let (ty, mut string) =
+            (self.e.ins().ushr_imm_u(cell, i64::from(Cell::TYPE_SHIFT)), self.first_string);
+        if strings_differ {
+            let class = self.e.ins().band_imm_u(ty, Hierarchy::STRING_CLASSES as i64 - 1);
+            string = self.e.ins().iadd(class, string);
+        }
+        self.e.ins().umin(string, ty)
+    }
+}
+
+fn has_slot(e: &mut Emitter<'_>, node: Node, slot: Slot) -> Value {
+    e.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, node.width, (slot.index() as i64) << Cell::WIDTH_SHIFT)
 }
 
 /// Whether none of these instructions has anything to do if the node in `node` lacks this slot.
@@ -163,17 +234,6 @@ fn all_need(instructions: &[Instruction], node: In, needed: Slot) -> bool {
         Instruction::Measure { from, .. } => below.contains(&from) && from != node,
         _ => false,
     })
-}
-
-/// [`Hierarchy::fold`] of a cell's type. Unless the classes of strings differ, the first stands for all.
-fn folded_type(e: &mut Emitter<'_>, cell: Value, hierarchy: &Hierarchy, strings_differ: bool) -> Value {
-    let ty = e.ins().ushr_imm_u(cell, i64::from(Cell::TYPE_SHIFT));
-    let mut string = e.ins().iconst(POINTER, hierarchy.first_string() as i64);
-    if strings_differ {
-        let class = e.ins().band_imm_u(ty, Hierarchy::STRING_CLASSES as i64 - 1);
-        string = e.ins().iadd(class, string);
-    }
-    e.ins().umin(ty, string)
 }
 
 /// The vectors of markers in which some type at this path clears a bit.

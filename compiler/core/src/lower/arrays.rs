@@ -35,8 +35,10 @@ pub fn arrays(grammar: &mut Grammar, draft: &Draft, children: &[Vec<u32>]) {
     let reader = Reader { signature, lists: grammar.lists };
     let mut screen = Screen::new(reader, &syntax.record, &patterns, syntax.marker_words());
     let sample = Sample::new(grammar, &mut screen, &shared);
-    let paths = sample.choice.paths(&screen, MAX_PATHS);
+    let mut paths = sample.choice.paths(&screen, MAX_PATHS);
     let codes = codes::codes(&grammar.hierarchy, children, &sample.rivals(&screen, &paths));
+    // Most comparisons end after the first paths, whose codes then lie together.
+    sample.sort_by_variety(reader, &mut paths);
     let read = sieve::read_program(
         "categories",
         reader,
@@ -46,10 +48,9 @@ pub fn arrays(grammar: &mut Grammar, draft: &Draft, children: &[Vec<u32>]) {
         syntax.marker_words(),
         Some(&codes),
     );
-    let order = sample.by_variety(reader, &paths);
     grammar.module.programs[grammar.syntax.read.index()] = read;
     let phrasal = &grammar.rules[grammar.rules.len() - grammar.syntax.rules.len()..];
-    add_array_programs(&mut grammar.module, &mut grammar.syntax, phrasal, &paths, &order, &sisters);
+    add_array_programs(&mut grammar.module, &mut grammar.syntax, phrasal, &paths, &sisters);
 }
 
 /// The shortest paths in two sisters to the topmost values that they share.
@@ -85,14 +86,13 @@ fn add_array_programs(
     syntax: &mut Syntax,
     rules: &[Rule],
     paths: &[SlotPath],
-    order: &[usize],
     sisters: &[[Node<'_>; 2]],
 ) {
     let shape = Shape { paths: paths.len(), markers: syntax.joint_words() * 64 };
     let program = |name: String, frame, instructions| Program { name, frame, registers: 0, instructions };
     let mut instructions = Vec::new();
-    for (count, &path) in order.iter().enumerate() {
-        instructions.extend((count > 0 && count % PATHS_BETWEEN_TESTS == 0).then_some(Instruction::Test {}));
+    for path in 0..paths.len() {
+        instructions.extend((path > 0 && path % PATHS_BETWEEN_TESTS == 0).then_some(Instruction::Test {}));
         instructions.push(Instruction::Order { path: Path(path as u16) });
     }
     instructions.push(Instruction::BackPropagate {});

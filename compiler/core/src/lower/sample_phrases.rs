@@ -138,11 +138,10 @@ impl Sample {
         counts
     }
 
-    /// The numbers of the paths, first those at which two categories most often have types that clash.
-    pub fn by_variety(&self, reader: Reader<'_>, paths: &[SlotPath]) -> Vec<usize> {
-        let mut order: Vec<usize> = (0..paths.len()).collect();
-        order.sort_by_cached_key(|&path| {
-            let (counts, hierarchy) = (self.types_at(reader, &paths[path]), reader.signature.hierarchy);
+    /// Puts first the paths at which two categories most often have types that clash.
+    pub fn sort_by_variety(&self, reader: Reader<'_>, paths: &mut [SlotPath]) {
+        paths.sort_by_cached_key(|path| {
+            let (counts, hierarchy) = (self.types_at(reader, path), reader.signature.hierarchy);
             let pairs = counts.iter().flat_map(|a| counts.iter().map(move |b| (a, b)));
             std::cmp::Reverse(
                 pairs
@@ -151,7 +150,6 @@ impl Sample {
                     .sum::<usize>(),
             )
         });
-        order
     }
 
     /// The types that codes should tell apart, when these paths are read.

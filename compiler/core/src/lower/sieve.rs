@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{LENGTH, Pattern, Reader, SlotPath};
 use crate::bitset::{self, Matrix};
 
-/// The program that reads `paths`, which are sorted, and keeps the markers of the patterns that may fit.
+/// The program that reads `paths`, numbered in this order, and keeps the markers of the patterns that may fit.
 pub fn read_program(
     name: &str,
     reader: Reader<'_>,
@@ -23,34 +23,33 @@ pub fn read_program(
         registers: 1,
         instructions: Vec::new(),
     };
-    emit(&mut program, paths, 0..paths.len(), 0, In(0));
+    let mut sorted: Vec<(&SlotPath, Path)> = paths.iter().zip((0..).map(Path)).collect();
+    sorted.sort_by_key(|&(slots, _)| slots);
+    emit(&mut program, &sorted, 0, In(0));
     program.frame = Frame::Read(tables(reader, children, paths, patterns, words, codes));
     program
 }
 
-/// Reads the paths in `range`, whose first `depth` slots lead to the node in `from`.
-fn emit(program: &mut Program, paths: &[SlotPath], range: std::ops::Range<usize>, depth: usize, from: In) {
-    let mut next = range.start;
-    for group in paths[range].chunk_by(|a, b| a[depth] == b[depth]) {
-        let (slot, end) = (Slot(group[0][depth]), next + group.len());
-        if group[0].len() == depth + 1 {
-            let path = Path(next as u16);
+/// Reads sorted paths whose first `depth` slots lead to the node in `from`.
+fn emit(program: &mut Program, paths: &[(&SlotPath, Path)], depth: usize, from: In) {
+    for mut group in paths.chunk_by(|a, b| a.0[depth] == b.0[depth]) {
+        let (slot, path) = (Slot(group[0].0[depth]), group[0].1);
+        if group[0].0.len() == depth + 1 {
             program.instructions.push(if slot.0 == LENGTH {
                 Instruction::Measure { from, path }
             } else {
                 Instruction::Mark { from, slot, path }
             });
-            next += 1;
+            group = &group[1..];
         }
-        if next < end {
+        if !group.is_empty() {
             let (to, at) = (Out(program.registers as u32), program.instructions.len());
             program.registers += 1;
             program.instructions.push(Instruction::Test {});
-            emit(program, paths, next..end, depth + 1, In(to.0));
+            emit(program, group, depth + 1, In(to.0));
             let otherwise = Skip((program.instructions.len() - at - 1) as u16);
             program.instructions[at] = Instruction::Propagate { to, from, slot, otherwise };
         }
-        next = end;
     }
 }
 

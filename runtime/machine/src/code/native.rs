@@ -2,12 +2,12 @@
 //!
 //! Native code holds no absolute address: all that it needs comes through its arguments, so it can be
 //! stored in an image and mapped anywhere. It does inline what is fixed per grammar, and calls
-//! [`Runtime`] for the unification of values that are known only when parsing.
+//! [`Services`] for the unification of values that are known only when parsing.
 
 #![allow(unsafe_code)]
 
 use std::any::Any;
-use std::mem::transmute;
+use std::mem::{offset_of, transmute};
 
 use super::merger::Merger;
 use super::{LANES, Module, Probe, ProgramId, PuArray, Sieve};
@@ -30,21 +30,24 @@ pub struct ReadTables {
     pub constraints: *const Cell,
 }
 
-/// What a merge program calls. Each function takes the heap, the places that it works on, and this.
+/// What a merge program calls, and finds at its *port*. Each function takes the port and the addresses that it works
+/// on, and returns 0 on failure.
 #[repr(C)]
-pub struct Runtime {
-    /// Unifies the value at a place with a type. Returns 0 on failure.
-    pub add_new: unsafe extern "C" fn(*mut Cell, u32, u32, *mut Runtime) -> u32,
-    /// As `add_new`, and expands the value. Returns the place of its header, or 0 on failure.
-    pub enter: unsafe extern "C" fn(*mut Cell, u32, u32, *mut Runtime) -> u32,
-    /// Unifies the values at two places. Returns 0 on failure.
-    pub unify: unsafe extern "C" fn(*mut Cell, u32, u32, *mut Runtime) -> u32,
+pub struct Services {
+    /// Unifies a value with a type.
+    pub add_new: unsafe extern "C" fn(*mut Services, usize, u32) -> usize,
+    /// As `add_new`, and expands the value. Returns the address of its header.
+    pub enter: unsafe extern "C" fn(*mut Services, usize, u32) -> usize,
+    /// Unifies two values.
+    pub unify: unsafe extern "C" fn(*mut Services, usize, usize) -> usize,
     merger: *mut (),
 }
 
-/// A place in the heap is an offset in bytes. At this one, a merge program leaves the place of the value
-/// for each hole.
-pub const CONNECTED: usize = std::mem::offset_of!(Memory, connected);
+/// The distance in bytes from the heap's first cell to the port. A place in the heap is such a distance too.
+pub const PORT: usize = offset_of!(Memory, port);
+/// At this distance from the port, a merge program leaves the low half of the address of each hole's value.
+pub const CONNECTED: usize = offset_of!(Memory, connected) - PORT;
+const _: () = assert!(size_of::<Services>() == CONNECTED);
 
 /// Tables, root, codes, markers.
 type Read = unsafe extern "C" fn(*const ReadTables, *const Cell, *mut u16, *mut u64);
@@ -52,8 +55,8 @@ type Read = unsafe extern "C" fn(*const ReadTables, *const Cell, *mut u16, *mut 
 type Search = unsafe extern "C" fn(*const u8, usize, *const u16, *mut u32) -> usize;
 /// A block, the lanes wanted, the probe's codes; returns the lanes above and, a byte up, those below.
 type Compare = unsafe extern "C" fn(*const u8, u32, *const u16) -> u32;
-/// The heap, the place of each daughter, the runtime; returns 0 on failure.
-type Merge = unsafe extern "C" fn(*mut Cell, *const Address, *mut Runtime) -> u32;
+/// The port, and the place of each daughter; returns 0 on failure.
+type Merge = unsafe extern "C" fn(*mut Services, *const Address) -> u32;
 
 /// An entry point for each program of a module.
 pub struct Native {
@@ -150,80 +153,87 @@ impl Native {
         merger: &mut Merger<'_, '_>,
         daughters: &[Address],
     ) -> Result<(), Failed> {
-        let heap = std::ptr::from_mut(merger.unifier.memory()).cast();
-        let mut runtime = Runtime { add_new, enter, unify, merger: std::ptr::from_mut(merger).cast() };
-        // SAFETY: the engine has checked the kind and the daughters' number and width, and the verifier the
-        // holes and the width of a constraint's node. The code follows references among the cells in use, which never move, and only reaches the
-        // slots that a node of the type that it has established has.
-        match unsafe { transmute::<*const u8, Merge>(self.entry(id))(heap, daughters.as_ptr(), &mut runtime) }
-        {
-            0 => Err(Failed),
-            _ => Ok(()),
-        }
+        let port: *mut Services = std::ptr::from_mut(merger.unifier.memory()).wrapping_byte_add(PORT).cast();
+        // SAFETY: the port is a field of the memory that has the size and the alignment of the services. The engine
+        // has checked the kind and the daughters' number and width, and the verifier the holes and the width of a
+        // constraint's node. The code follows references among the cells in use, which never move, and only reaches
+        // the slots that a node of the type that it has established has.
+        let outcome = unsafe {
+            port.write(Services { add_new, enter, unify, merger: std::ptr::from_mut(merger).cast() });
+            transmute::<*const u8, Merge>(self.entry(id))(port, daughters.as_ptr())
+        };
+        if outcome == 0 { Err(Failed) } else { Ok(()) }
     }
 }
 
-// Each function that native code calls has a quick part, which needs no stack frame, and hands the other
-// cases to a second one.
+// Each service has a quick part, which needs no stack frame, and hands the other cases to a second function.
 
 /// # Safety
 ///
-/// `heap` is the one that [`Native::merge`] passed to the program that is calling.
+/// `port` is the one that [`Native::merge`] passed to the program that is calling.
 #[inline(always)]
-unsafe fn memory<'a>(heap: *mut Cell) -> &'a mut Memory {
+unsafe fn memory<'a>(port: *mut Services) -> &'a mut Memory {
     // SAFETY: by the caller's promise; nothing else touches the heap during the call.
-    unsafe { &mut *heap.cast() }
+    unsafe { &mut *port.byte_sub(PORT).cast() }
 }
 
 /// # Safety
 ///
-/// `runtime` is the one that [`Native::merge`] passed to the program that is calling.
+/// As for [`memory`].
 #[inline(always)]
-unsafe fn merger<'a>(runtime: *mut Runtime) -> &'a mut Merger<'a, 'a> {
+unsafe fn merger<'a>(port: *mut Services) -> &'a mut Merger<'a, 'a> {
     // SAFETY: by the caller's promise; nothing else touches the merger during the call.
-    unsafe { &mut *(*runtime).merger.cast() }
+    unsafe { &mut *(*port).merger.cast() }
 }
 
-unsafe extern "C" fn add_new(heap: *mut Cell, at: u32, ty: u32, runtime: *mut Runtime) -> u32 {
+#[inline(always)]
+fn place(port: *mut Services, address: usize) -> u32 {
+    address.wrapping_sub(port.addr()).wrapping_add(PORT) as u32
+}
+
+#[inline(always)]
+fn address(merger: &mut Merger<'_, '_>, node: Address) -> usize {
+    std::ptr::from_mut(merger.unifier.memory()).expose_provenance() + node.0 as usize
+}
+
+unsafe extern "C" fn add_new(port: *mut Services, value: usize, ty: u32) -> usize {
     #[inline(never)]
-    extern "C" fn in_full(merger: &mut Merger<'_, '_>, at: u32, ty: u32) -> u32 {
+    extern "C" fn in_full(merger: &mut Merger<'_, '_>, at: u32, ty: u32) -> usize {
         merger.constrain_in_full(Address(at), TypeId(ty)).is_ok().into()
     }
-    // SAFETY: only merge programs call this, with their own heap and runtime.
+    let at = place(port, value);
+    // SAFETY: only merge programs call this, with their own port.
     unsafe {
-        if memory(heap).lower_at_once(at, TypeId(ty)).is_some() {
-            1
-        } else {
-            in_full(merger(runtime), at, ty)
-        }
+        if memory(port).lower_at_once(at, TypeId(ty)).is_some() { 1 } else { in_full(merger(port), at, ty) }
     }
 }
 
-// No slot leads to place 0, where the first daughter's top node is.
-unsafe extern "C" fn enter(heap: *mut Cell, at: u32, ty: u32, runtime: *mut Runtime) -> u32 {
+unsafe extern "C" fn enter(port: *mut Services, value: usize, ty: u32) -> usize {
     #[inline(never)]
-    extern "C" fn expand(merger: &mut Merger<'_, '_>, at: u32, ty: u32) -> u32 {
-        merger.unifier.expand_leaf(Address(at), TypeId(ty)).map_or(0, |node| node.0)
+    extern "C" fn expand(merger: &mut Merger<'_, '_>, at: u32, ty: u32) -> usize {
+        merger.unifier.expand_leaf(Address(at), TypeId(ty)).map_or(0, |node| address(merger, node))
     }
     #[inline(never)]
-    extern "C" fn in_full(merger: &mut Merger<'_, '_>, at: u32, ty: u32) -> u32 {
-        merger.enter_in_full(Address(at), TypeId(ty)).map_or(0, |node| node.0)
+    extern "C" fn in_full(merger: &mut Merger<'_, '_>, at: u32, ty: u32) -> usize {
+        merger.enter_in_full(Address(at), TypeId(ty)).map_or(0, |node| address(merger, node))
     }
+    let at = place(port, value);
     // SAFETY: as in `add_new`.
     unsafe {
-        match memory(heap).lower_at_once(at, TypeId(ty)) {
-            Some((node, header)) if header.is_node() => node,
-            Some((at, leaf)) => expand(merger(runtime), at, leaf.ty().0),
-            None => in_full(merger(runtime), at, ty),
+        match memory(port).lower_at_once(at, TypeId(ty)) {
+            Some((node, header)) if header.is_node() => port.expose_provenance() - PORT + node as usize,
+            Some((at, leaf)) => expand(merger(port), at, leaf.ty().0),
+            None => in_full(merger(port), at, ty),
         }
     }
 }
 
-unsafe extern "C" fn unify(heap: *mut Cell, left: u32, right: u32, runtime: *mut Runtime) -> u32 {
+unsafe extern "C" fn unify(port: *mut Services, left: usize, right: usize) -> usize {
     #[inline(never)]
-    extern "C" fn in_full(merger: &mut Merger<'_, '_>, left: u32, right: u32) -> u32 {
+    extern "C" fn in_full(merger: &mut Merger<'_, '_>, left: u32, right: u32) -> usize {
         merger.unify_in_full(Address(left), Address(right)).is_ok().into()
     }
+    let (left, right) = (place(port, left), place(port, right));
     // SAFETY: as in `add_new`.
-    unsafe { if memory(heap).join_at_once(left, right) { 1 } else { in_full(merger(runtime), left, right) } }
+    unsafe { if memory(port).join_at_once(left, right) { 1 } else { in_full(merger(port), left, right) } }
 }

@@ -65,7 +65,7 @@ impl<'a> Unifier<'a> {
     /// Says which value goes into a hole of the next `build`.
     #[inline]
     pub(crate) fn connect(&mut self, hole: usize, value: Address) {
-        self.heap.memory.connected[hole % MAX_HOLES] = value.0;
+        self.heap.memory.connected[hole % MAX_HOLES] = value.0.wrapping_add(self.heap.memory.origin());
     }
 
     /// A copy of `template` whose cells `holes` are filled with the values that have been connected.
@@ -88,10 +88,18 @@ struct Progress {
 }
 
 impl Memory {
+    /// The low half of the first cell's address.
+    #[inline(always)]
+    fn origin(&self) -> u32 {
+        self.cells.as_ptr().addr() as u32
+    }
+
     #[inline(never)]
     fn build(&mut self, start: u32, holes: &[u32]) -> Structure<'_> {
-        self.firsts[..holes.len()].copy_from_slice(&self.connected[..holes.len()]);
-        self.seconds.iter_mut().zip(holes).for_each(|(slot, hole)| *slot = start + hole * CELL);
+        let (origin, queue) = (self.origin(), self.firsts.iter_mut().zip(&mut self.seconds));
+        for ((value, slot), (address, hole)) in queue.zip(self.connected.iter().zip(holes)) {
+            (*value, *slot) = (address.wrapping_sub(origin), start + hole * CELL);
+        }
         self.fill(start, Progress { end: self.top, queued: holes.len() }, |_| None)
     }
 

@@ -34,7 +34,9 @@ pub struct Line {
 pub struct Memory<M = Parsing, const ROOM: usize = { CAPACITY + SLACK }> {
     /// First, so that native code reaches a cell from the address of the whole.
     pub cells: [Cell; ROOM],
-    /// The value for each hole of a rule's mother.
+    /// Where native merge programs find what they call.
+    pub port: [usize; 4],
+    /// For each hole of a rule's mother, the low half of its value's address.
     pub connected: [u32; MAX_HOLES],
     pub cache: [Line; CACHE_LINES],
     /// The keys of pairs of types that have no GLB.
