@@ -32,6 +32,11 @@ impl<'a> Structure<'a> {
         self.0.len()
     }
 
+    /// The memory of the cells.
+    pub fn bytes(self) -> usize {
+        size_of_val(self.0)
+    }
+
     /// Tells the processor that the cells will soon be read.
     #[inline]
     pub fn prefetch(self) {
@@ -59,6 +64,14 @@ impl<'a> Structure<'a> {
         Cell(self.0.iter().map(|cell| if cell.is_reference() { 0 } else { cell.0 }).max().unwrap_or(0)).ty()
     }
 
+    /// A copy with other ids for its types, which have the same features.
+    pub fn retyped(self, mut rename: impl FnMut(TypeId) -> TypeId) -> OwnedStructure {
+        let retype = |&cell: &Cell| {
+            if cell.is_reference() { cell } else { cell.retyped(Cell::leaf(rename(cell.ty()))) }
+        };
+        OwnedStructure(self.0.iter().map(retype).collect())
+    }
+
     /// The type of every node and leaf that is written out, in no useful order.
     pub fn types(self) -> impl Iterator<Item = TypeId> + 'a {
         self.0.iter().filter(|cell| !cell.is_reference()).map(|cell| cell.ty())
@@ -66,7 +79,7 @@ impl<'a> Structure<'a> {
 }
 
 /// A [`Structure`] with memory of its own.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct OwnedStructure(Box<[Cell]>);
 
 impl From<Structure<'_>> for OwnedStructure {
@@ -82,12 +95,9 @@ impl OwnedStructure {
         Structure(&self.0)
     }
 
-    /// A copy with other ids for its types, which have the same features.
-    pub fn retyped(&self, mut rename: impl FnMut(TypeId) -> TypeId) -> Self {
-        let retype = |&cell: &Cell| {
-            if cell.is_reference() { cell } else { cell.retyped(Cell::leaf(rename(cell.ty()))) }
-        };
-        Self(self.0.iter().map(retype).collect())
+    /// See [`Structure::retyped`].
+    pub fn retyped(&self, rename: impl FnMut(TypeId) -> TypeId) -> Self {
+        self.get().retyped(rename)
     }
 }
 

@@ -6,7 +6,7 @@
 //! a marked edge for each of its items.
 
 use infimum_machine::code::ProgramId;
-use infimum_machine::{Address, Failed, Signature, Structure, StructureId, Unifier};
+use infimum_machine::{Address, Failed, Signature, Structure, StructureId, TypeId, Unifier};
 use infimum_text::Regex;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
@@ -279,21 +279,25 @@ impl Lattice {
 }
 
 impl RegexTest {
-    /// The text that the expression is tried on. Like ACE, this takes the name of a type that is no string
-    /// without its first and last character, and grammars' expressions such as `^.*$` rely on that.
+    /// The text that the expression is tried on, if the item has the path.
     pub(crate) fn subject<'s>(
         &self,
         signature: Signature<'_>,
         strings: &'s Strings<'_>,
         item: Structure<'_>,
     ) -> Option<&'s str> {
-        let ty = item.root().at(signature, &self.path)?.ty();
-        Some(strings.string(ty).unwrap_or_else(|| {
+        Some(Self::text(strings, item.root().at(signature, &self.path)?.ty()))
+    }
+
+    /// Like ACE, this takes the name of a type that is no string without its first and last character, and
+    /// grammars' expressions such as `^.*$` rely on that.
+    pub(crate) fn text<'s>(strings: &'s Strings<'_>, ty: TypeId) -> &'s str {
+        strings.string(ty).unwrap_or_else(|| {
             let mut name = strings.text(ty).chars();
             name.next();
             name.next_back();
             name.as_str()
-        }))
+        })
     }
 }
 
@@ -309,11 +313,16 @@ impl Mapping {
     ) -> Result<bool, Status> {
         for test in rule.tests.iter().filter(|test| test.item == item) {
             let Some(subject) = test.subject(signature, strings, structure) else { return Ok(false) };
-            if !self.regexes[test.regex].is_match(subject).map_err(|error| rule.regex_fault(&error))? {
+            if !self.matches(rule, test, subject)? {
                 return Ok(false);
             }
         }
         Ok(true)
+    }
+
+    /// Whether a text passes one test of a rule.
+    pub(crate) fn matches(&self, rule: &MappingRule, test: &RegexTest, text: &str) -> Result<bool, Status> {
+        self.regexes[test.regex].is_match(text).map_err(|error| rule.regex_fault(&error))
     }
 }
 

@@ -63,7 +63,7 @@ pub fn mapping(c: &mut Compilation<'_>, mapping: &mut Mapping, name: &str) {
         c.module.add(sieve::read_program(name, reader, &c.types.children, &paths, &patterns, words, None));
 }
 
-/// Gives the lexical rules their read program.
+/// Gives the lexical rules their read program, and finds the strings that they can tell apart.
 pub fn lexical_rules(c: &mut Compilation<'_>, rules: &Rules<'_>, deleted: &Restrictor, words: &mut Words) {
     let (signature, lexical) = (c.types.signature(), &rules.list[..rules.lexical]);
     let daughters = lexical.iter().filter_map(|rule| c.structures.get(rule.structure).root().child(1));
@@ -71,6 +71,11 @@ pub fn lexical_rules(c: &mut Compilation<'_>, rules: &Rules<'_>, deleted: &Restr
         daughters.enumerate().map(|(marker, node)| Pattern { node, markers: vec![marker] }).collect();
     let size = marker_words(patterns.len());
     words.rules = bitset::of(size, (0..lexical.len()).filter(|&rule| !rules.spanning_only[rule]));
+    let own = lexical
+        .iter()
+        .map(|rule| rule.structure)
+        .chain(words.filtering.rules.iter().map(|rule| rule.structure));
+    words.named_strings = named_strings(signature, own.map(|id| c.structures.get(id)));
     let reader = Reader { signature, lists: c.types.lists };
     let mut screen = Screen::new(reader, &[], &patterns, size);
     let paths = sample_words::clashes(signature, &c.structures, lexical, deleted, words, &mut screen)
@@ -84,6 +89,18 @@ pub fn lexical_rules(c: &mut Compilation<'_>, rules: &Rules<'_>, deleted: &Restr
         size,
         None,
     ));
+}
+
+/// The strings in these structures and in the constraints, sorted.
+fn named_strings<'s>(
+    signature: Signature<'s>,
+    structures: impl Iterator<Item = Structure<'s>>,
+) -> Vec<TypeId> {
+    let Signature { hierarchy, constraints } = signature;
+    let all = structures.chain(hierarchy.types().filter_map(|ty| constraints.get(ty)));
+    let with_strings = all.filter(|structure| hierarchy.is_string(structure.last_type()));
+    let strings = with_strings.flat_map(Structure::types).filter(|&ty| hierarchy.is_string(ty));
+    strings.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
 }
 
 /// The type of a feature's value where the feature is introduced.

@@ -38,6 +38,7 @@ pub fn words(
         dependencies: dependencies(c),
         dependencies_first: c.input.is_on("process-chart-dependencies-before-lexical-parsing", false),
         filtering: mapping::mapping(c, Status::LexicalFiltering),
+        named_strings: Vec::new(),
     }
 }
 

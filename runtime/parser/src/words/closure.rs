@@ -1,16 +1,15 @@
 //! Applies lexical rules to entries until nothing more follows.
 
 use std::ops::Range;
-use std::sync::Arc;
 
-use infimum_machine::code::{Probe, ones};
-use infimum_machine::{StructureId, TypeId};
+use infimum_machine::TypeId;
+use infimum_machine::code::ones;
 use smallvec::SmallVec;
 
-use super::signs::{self, Respelling};
-use super::{EntryId, Finished, Item, ItemId, WordCache};
+use super::signs::Respelling;
+use super::stencils::{SignId, Start};
+use super::{EntryId, Item, ItemId, WordCache};
 use crate::parser::Work;
-use crate::profile::{Outcome, Stage};
 use crate::{RuleId, Status};
 
 /// The most rules without an affix that may be stacked on one entry.
@@ -49,7 +48,7 @@ impl Place {
 /// An item that rules have yet to be tried on.
 struct Open {
     item: ItemId,
-    sign: StructureId,
+    sign: SignId,
     places: Places,
     /// The rules without an affix so far.
     stacked: usize,
@@ -80,29 +79,17 @@ impl WordCache {
     ) -> Result<(), Status> {
         let grammar = work.grammar;
         let Seed { entry, stem, mut places, first_stem } = seed;
-        let tokens =
-            words.iter().filter_map(|&word| self.words[word as usize].token).map(|id| self.tokens.get(id));
-        let Ok(sign) = signs::entry(grammar, &mut work.heap, entry, tokens, stem) else {
-            return work.check_overflow(grammar.words.lexicon.name(entry));
-        };
-        self.signs.clear();
-        let (ty, sign) = (sign.root().ty(), self.signs.add(sign));
-        turn_to_first_word(&mut places, words, first_stem);
-        let base = Item { entry, stem, derived: None, ty, finished: None, dependencies: SmallVec::new() };
-        let mut open =
-            vec![Open { item: self.add_item(work, base, sign, words, &places)?, sign, places, stacked: 0 }];
+        let tokens = words.iter().filter_map(|&word| self.words[word as usize].token);
+        let tokens = tokens.map(|id| self.tokens.get(id).into()).collect();
         let respelling = Respelling { words: words.len(), given: self.words[words[0] as usize].given };
-        let mut probe = Probe::default();
+        let Some(sign) = self.stencils.start(work, Start { entry, stem, tokens, respelling })? else {
+            return Ok(());
+        };
+        turn_to_first_word(&mut places, words, first_stem);
+        let item = self.add_item(work, (entry, stem), None, sign, is_whole_word(&places, words))?;
+        let mut open = vec![Open { item, sign, places, stacked: 0 }];
         while let Some(daughter) = open.pop() {
-            let structure = self.signs.get(daughter.sign);
-            work.engine.read(
-                grammar.words.read,
-                grammar.signature(),
-                structure,
-                &grammar.words.rules,
-                &mut probe,
-            );
-            for rule in ones(&probe.markers).map(RuleId::new) {
+            for rule in ones(&self.stencils.rules(daughter.sign)).map(RuleId::new) {
                 let Some((places, stacked)) = self.advance(work, &daughter, rule, words, first_stem) else {
                     continue;
                 };
@@ -112,32 +99,18 @@ impl WordCache {
                 }) {
                     continue;
                 }
-                let name = &grammar.rule(rule).name;
-                work.budget.step("applying lexical rules", || self.signs.bytes())?;
-                let (clock, structure) = (work.clock(), self.signs.get(daughter.sign));
-                let Ok(sign) =
-                    signs::derive(grammar, &mut work.heap, &mut work.strings, rule, structure, respelling)
-                else {
-                    work.note_rule(Stage::Words, rule, clock, Outcome::Failed, &[signs::DAUGHTER]);
-                    work.check_overflow(name)?;
-                    continue;
-                };
+                work.budget.step("applying lexical rules", || self.stencils.sign_bytes())?;
+                let Some(sign) = self.stencils.derive(work, rule, daughter.sign)? else { continue };
                 if stacked > MAX_STACKED_RULES || self.items.len() - first_item > MAX_ITEMS {
-                    let entry = grammar.words.lexicon.name(entry);
+                    let (name, entry) = (&grammar.rule(rule).name, grammar.words.lexicon.name(entry));
                     return Err(Status::runaway(format!(
                         "runaway: the lexical rule `{name}` keeps applying to `{entry}`"
                     )));
                 }
-                let (ty, sign) = (sign.root().ty(), self.signs.add(sign));
-                work.note_rule(Stage::Words, rule, clock, Outcome::Edge, &[]);
                 let derived = Some((rule, daughter.item));
-                let item = Item { entry, stem, derived, ty, finished: None, dependencies: SmallVec::new() };
-                open.push(Open {
-                    item: self.add_item(work, item, sign, words, &places)?,
-                    sign,
-                    places,
-                    stacked,
-                });
+                let item =
+                    self.add_item(work, (entry, stem), derived, sign, is_whole_word(&places, words))?;
+                open.push(Open { item, sign, places, stacked });
             }
         }
         Ok(())
@@ -181,37 +154,33 @@ impl WordCache {
     fn add_item(
         &mut self,
         work: &mut Work<'_>,
-        mut item: Item,
-        sign: StructureId,
-        words: &[u32],
-        places: &[Place],
+        (entry, stem): (EntryId, Option<TypeId>),
+        derived: Option<(RuleId, ItemId)>,
+        sign: SignId,
+        is_finished: bool,
     ) -> Result<ItemId, Status> {
-        let grammar = work.grammar;
-        if places.iter().any(|place| place.spelling == 0 && (words.len() == 1 || place.in_first_word)) {
-            item.finished = Some(Arc::new(self.finish(work, sign)?));
-        }
-        if if grammar.words.dependencies_first { item.derived.is_none() } else { item.finished.is_some() } {
-            let (root, paths) = (self.signs.get(sign).root(), grammar.words.dependencies.iter().flatten());
-            item.dependencies =
-                paths.map(|path| root.at(grammar.signature(), path).map(|node| node.ty())).collect();
-        }
+        let is_judged = if work.grammar.words.dependencies_first { derived.is_none() } else { is_finished };
+        let item = Item {
+            entry,
+            stem,
+            derived,
+            ty: self.stencils.ty(sign),
+            finished: is_finished.then(|| self.stencils.finish(work, sign)).transpose()?,
+            dependencies: if is_judged {
+                self.stencils.dependencies(work.grammar, sign)
+            } else {
+                SmallVec::new()
+            },
+        };
         self.other_bytes += item.bytes();
         self.items.push(item);
         Ok(ItemId::new(self.items.len() - 1))
     }
+}
 
-    fn finish(&mut self, work: &mut Work<'_>, sign: StructureId) -> Result<Finished, Status> {
-        let (grammar, sign) = (work.grammar, self.signs.get(sign));
-        let filters = super::filter::fitted_patterns(work, sign)?;
-        let (syntax, ty) = (&grammar.syntax, sign.root().ty());
-        let category = syntax
-            .category(work.heap.start(grammar.signature()), sign)
-            .map_err(|_| crate::limits::overflow("a word"))?;
-        let origin = self.origins.entry(ty).or_insert_with(|| syntax.places_for_type(&grammar.hierarchy, ty));
-        let mut probe = Probe::default();
-        work.engine.read(syntax.read, grammar.chart_signature(), category, origin, &mut probe);
-        Ok(Finished { category: category.into(), probe, filters })
-    }
+/// Whether all affixes are accounted for.
+fn is_whole_word(places: &[Place], words: &[u32]) -> bool {
+    places.iter().any(|place| place.spelling == 0 && (words.len() == 1 || place.in_first_word))
 }
 
 /// Once the last of several words has all its suffixes, the way goes on at the stem of the first.

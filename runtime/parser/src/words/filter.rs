@@ -7,31 +7,61 @@ use smallvec::SmallVec;
 use super::signs::{self, Respelling};
 use super::{Gaps, Item, ItemId, LexicalEdge, WordCache};
 use crate::Status;
-use crate::mapping::{Lattice, MappingRule, Match};
+use crate::mapping::{Lattice, MappingRule, Match, RegexTest};
 use crate::parser::Work;
 use crate::tokens::Tokens;
 
-/// The markers of the patterns of lexical filtering that a sign fits, each taken alone.
+/// A regular expression that a sign must pass to fit a pattern of lexical filtering.
+pub(super) struct PendingTest {
+    rule: usize,
+    test: usize,
+    /// The type or the string that it is tried on.
+    pub subject: TypeId,
+}
+
+impl PendingTest {
+    /// Clears the marker of its pattern unless this subject passes.
+    pub fn apply(&self, work: &Work<'_>, subject: TypeId, markers: &mut [u64]) -> Result<(), Status> {
+        let filtering = &work.grammar.words.filtering;
+        let (rule, text) = (&filtering.rules[self.rule], RegexTest::text(&work.strings, subject));
+        let marker = rule.first_marker + rule.tests[self.test].item;
+        let (word, bit) = (&mut markers[marker / 64], 1 << (marker % 64));
+        if *word & bit != 0 && !filtering.matches(rule, &rule.tests[self.test], text)? {
+            *word &= !bit;
+        }
+        Ok(())
+    }
+}
+
+/// The markers of the patterns of lexical filtering that a sign unifies with, each taken alone, and what they
+/// ask of its strings.
 pub(super) fn fitted_patterns(
     work: &mut Work<'_>,
     sign: Structure<'_>,
-) -> Result<SmallVec<[u64; 2]>, Status> {
+) -> (SmallVec<[u64; 2]>, Vec<PendingTest>) {
     let (grammar, filtering) = (work.grammar, &work.grammar.words.filtering);
     if filtering.rules.is_empty() {
-        return Ok(SmallVec::new());
+        return Default::default();
     }
-    let mut probe = Probe::default();
+    let (mut probe, mut pending) = (Probe::default(), Vec::new());
     work.engine.read(filtering.read, grammar.signature(), sign, &filtering.patterns, &mut probe);
-    for rule in &filtering.rules {
+    for (number, rule) in filtering.rules.iter().enumerate() {
         for (item, marker) in (rule.first_marker..rule.first_marker + rule.matched).enumerate() {
             let (word, bit) = (&mut probe.markers[marker / 64], 1 << (marker % 64));
             let fits = *word & bit != 0
-                && filtering.passes(rule, item, grammar.signature(), &work.strings, sign)?
                 && rule.bind(grammar, &mut work.heap.start(grammar.signature()), [(item, sign)]).is_ok();
-            *word &= if fits { !0 } else { !bit };
+            let tests =
+                rule.tests.iter().enumerate().filter(|(_, test)| test.item == item).map(|(at, test)| {
+                    let subject = sign.root().at(grammar.signature(), &test.path)?.ty();
+                    Some(PendingTest { rule: number, test: at, subject })
+                });
+            match fits.then(|| tests.collect::<Option<Vec<_>>>()).flatten() {
+                Some(tests) => pending.extend(tests),
+                None => *word &= !bit,
+            }
         }
     }
-    Ok(probe.markers.into())
+    (SmallVec::from_slice(&probe.markers), pending)
 }
 
 impl WordCache {
@@ -283,6 +313,7 @@ impl WordCache {
                 rule,
                 pool.get(sign),
                 respelling,
+                &mut None,
             )?);
             signs.push(sign);
         }

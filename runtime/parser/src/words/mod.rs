@@ -12,6 +12,7 @@ mod morphology;
 mod multiword;
 mod shared;
 pub(crate) mod signs;
+mod stencils;
 
 pub use lexicon::{EntryId, Generic, Lexicon};
 pub use morphology::{Affix, Irregulars, Letter, Morphology};
@@ -34,6 +35,7 @@ use crate::tokens::{Token, Tokens};
 use crate::{FeaturePath, RuleId, Status};
 use closure::{Place, Seed};
 use morphology::Spelling;
+use stencils::Stencils;
 
 /// The analyses of words are forgotten when they pass this size or this number. A corpus never runs out of new
 /// names, so these set the memory of a long run.
@@ -61,6 +63,8 @@ pub struct Words {
     pub dependencies_first: bool,
     /// The lexical-filtering rules.
     pub filtering: Mapping,
+    /// The strings in types, lexical rules and filtering rules, sorted.
+    pub named_strings: Vec<TypeId>,
 }
 
 /// The text in lower case, letter by letter.
@@ -86,19 +90,17 @@ pub(crate) struct Item {
     pub ty: TypeId,
     /// Present once all affixes of the word are accounted for.
     pub finished: Option<Arc<Finished>>,
-    /// For each chart dependency, the types at its two paths. Empty where they are of no use.
-    dependencies: SmallVec<[Option<TypeId>; 8]>,
+    /// Empty where they are of no use.
+    dependencies: Dependencies,
 }
+
+/// For each chart dependency, the types at its two paths.
+type Dependencies = SmallVec<[Option<TypeId>; 8]>;
 
 impl Item {
     /// The memory beyond its own size.
     fn bytes(&self) -> usize {
-        self.finished.as_deref().map_or(0, |finished @ Finished { category, probe, .. }| {
-            size_of_val(finished)
-                + category.get().size() * size_of::<u32>()
-                + size_of_val(&probe.codes[..])
-                + size_of_val(&probe.markers[..])
-        })
+        self.finished.as_deref().map_or(0, Finished::bytes)
     }
 }
 
@@ -109,6 +111,13 @@ pub(crate) struct Finished {
     pub probe: Probe,
     /// The patterns of lexical filtering that it fits.
     filters: SmallVec<[u64; 2]>,
+}
+
+impl Finished {
+    fn bytes(&self) -> usize {
+        let Probe { codes, markers } = &self.probe;
+        size_of_val(self) + self.category.get().bytes() + size_of_val(&codes[..]) + size_of_val(&markers[..])
+    }
 }
 
 /// An item over some tokens of the input.
@@ -175,10 +184,7 @@ pub(crate) struct WordCache {
     phrases: FxHashMap<PhraseKey, Range<usize>>,
     items: Vec<Item>,
     tokens: Pool,
-    /// Where a lexical edge with each top type may stand, as far as that type decides it.
-    origins: FxHashMap<TypeId, Vec<u64>>,
-    /// The whole structures of the items that are being worked on.
-    signs: Pool,
+    stencils: Stencils,
     lattice: Lattice,
     other_bytes: usize,
 }
@@ -190,8 +196,8 @@ impl WordCache {
 
     /// Whether it is time to start over.
     pub fn is_full(&self) -> bool {
-        self.tokens.bytes() + size_of_val(self.items.as_slice()) + self.other_bytes > MAX_BYTES
-            || self.words.len() > MAX_WORDS
+        let words = self.tokens.bytes() + size_of_val(self.items.as_slice()) + self.other_bytes;
+        words > MAX_BYTES || self.stencils.bytes() > MAX_BYTES || self.words.len() > MAX_WORDS
     }
 
     pub fn clear(&mut self) {
@@ -201,6 +207,10 @@ impl WordCache {
         self.items.clear();
         self.tokens.clear();
         self.other_bytes = 0;
+        // Stencils hold no string of an input, and are still good.
+        if self.stencils.bytes() > MAX_BYTES {
+            self.stencils = Stencils::default();
+        }
     }
 
     /// The lexical edges of the input.

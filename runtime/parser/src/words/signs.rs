@@ -54,13 +54,16 @@ fn find(
 }
 
 /// How the words of a sign are spelled anew when an affixing rule applies.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Respelling {
     /// The number of words of the entry.
     pub words: usize,
     /// Whether the input gave the rules, so that the words stay as they are.
     pub given: bool,
 }
+
+/// If an affix has been put on a stem: the stem, and the form unless it has none.
+pub(crate) type Spelled = Option<(TypeId, Option<TypeId>)>;
 
 /// Where [`Grammar::derive`] puts the daughter.
 pub(crate) const DAUGHTER: Address = Address::FIRST;
@@ -73,9 +76,10 @@ pub(crate) fn derive<'h>(
     rule: RuleId,
     daughter: Structure<'_>,
     respelling: Respelling,
+    spelled: &mut Spelled,
 ) -> Result<Structure<'h>, Failed> {
     grammar.derive(heap, rule, daughter, |unifier, affix, signs| {
-        respell(grammar, unifier, strings, affix, signs, respelling)
+        respell(grammar, unifier, strings, affix, signs, respelling, spelled)
     })
 }
 
@@ -109,6 +113,7 @@ fn respell(
     affix: &Affix,
     [mother, daughter]: [Address; 2],
     respelling: Respelling,
+    spelled: &mut Spelled,
 ) -> Result<(), Failed> {
     let path = &grammar.words.orthography;
     let (Some(mut old), Some(new)) = (unifier.at(daughter, path)?, unifier.at(mother, path)?) else {
@@ -125,9 +130,19 @@ fn respell(
         old = rest;
     }
     let word = &mut words[if affix.prefix { 0 } else { respelling.words - 1 }];
-    if let Some(stem) = strings.string(*word).filter(|_| !respelling.given) {
-        let form = grammar.words.morphology.inflect(affix, stem).ok_or(Failed)?;
-        *word = strings.intern(&form);
+    if grammar.hierarchy.is_string(*word) && !respelling.given {
+        *word = spelled.insert((*word, inflect(grammar, strings, affix, *word))).1.ok_or(Failed)?;
     }
     grammar.lists.fill(unifier, new, &words)
+}
+
+/// The form that an affix makes of a stem, both being strings.
+pub(crate) fn inflect(
+    grammar: &Grammar,
+    strings: &mut Strings<'_>,
+    affix: &Affix,
+    stem: TypeId,
+) -> Option<TypeId> {
+    let form = grammar.words.morphology.inflect(affix, strings.text(stem))?;
+    Some(strings.intern(&form))
 }
