@@ -3,7 +3,7 @@
 //! A *sheet* is one 16-bit number for each lane of a block: a single vector, or eight scalars.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{Endianness, InstBuilder, MemFlagsData, Value, types};
+use cranelift_codegen::ir::{InstBuilder, Value, types};
 use infimum_machine::code::{Instruction, LANES, Path, Program, Shape};
 
 use crate::Lanes;
@@ -29,14 +29,6 @@ fn lane_codes(e: &mut Emitter<'_>, lanes: Lanes, block: Value, path: Path) -> Sh
 fn probe_code(e: &mut Emitter<'_>, lanes: Lanes, probe: Value, path: Path) -> Value {
     let code = e.load(types::I16, probe, path.index() * CODE_BYTES);
     if lanes == Lanes::Vector { e.ins().splat(types::I16X8, code) } else { code }
-}
-
-/// One of the codes in a vector of bytes, in all lanes.
-fn spread(e: &mut Emitter<'_>, codes: Value, number: usize) -> Value {
-    let bytes: [u8; VECTOR_BYTES] = std::array::from_fn(|at| (number * CODE_BYTES + at % CODE_BYTES) as u8);
-    let pattern = e.func.dfg.immediates.push(bytes[..].into());
-    let spread = e.ins().shuffle(codes, codes, pattern);
-    e.ins().bitcast(types::I16X8, MemFlagsData::new().with_endianness(Endianness::Little), spread)
 }
 
 /// Combines a sheet into another, which may still be empty.
@@ -130,42 +122,110 @@ pub fn search(e: &mut Emitter<'_>, program: &Program, shape: Shape, lanes: Lanes
     e.ins().return_(&[result]);
 }
 
-/// For one block. The bits that only the probe has, and those that only the lane has, are gathered apart.
-pub fn compare(e: &mut Emitter<'_>, program: &Program, shape: Shape, lanes: Lanes) {
-    let [block, wanted, probe] = e.start([POINTER, types::I32, POINTER], Some(types::I32));
-    let (mut not_above, mut not_below, none) = (Sheet::new(), Sheet::new(), e.create_block());
-    // The vector of the probe's codes that was loaded last, and its number.
-    let mut loaded = None;
-    for &instruction in &program.instructions {
-        if let Instruction::Order { path } = instruction {
-            let group = path.index() / LANES;
-            let ours = if lanes == Lanes::Vector && group < shape.paths / LANES {
-                let known = loaded.filter(|&(_, known)| known == group);
-                loaded = known.or_else(|| Some((e.load(types::I8X16, probe, group * VECTOR_BYTES), group)));
-                spread(e, loaded.expect("it has just been loaded").0, path.index() % LANES)
-            } else {
-                probe_code(e, lanes, probe, path)
-            };
-            let theirs = lane_codes(e, lanes, block, path);
-            let only_ours = theirs.iter().map(|&theirs| e.ins().band_not(ours, theirs)).collect();
-            let only_theirs = theirs.iter().map(|&theirs| e.ins().band_not(theirs, ours)).collect();
-            accumulate(e, &mut not_above, only_ours, |e, a, b| e.ins().bor(a, b));
-            accumulate(e, &mut not_below, only_theirs, |e, a, b| e.ins().bor(a, b));
-            continue;
-        }
-        let [above, below] = [&not_above, &not_below].map(|sheet| {
-            let equal = zeros(e, sheet, (1 << LANES) - 1);
-            e.ins().band(equal, wanted)
-        });
-        let below = e.ins().ishl_imm_u(below, LANES as i64);
-        let marked = e.ins().bor(above, below);
-        match instruction {
-            Instruction::Test {} => e.continue_if(marked, none),
-            Instruction::BackPropagate {} => _ = e.ins().return_(&[marked]),
-            _ => unreachable!("{VERIFIED}"),
+/// The bits that only the probe has, and those that only the other has, gathered apart.
+#[derive(Default)]
+struct Differences([Sheet; 2]);
+
+impl Differences {
+    fn add(&mut self, e: &mut Emitter<'_>, ours: Value, theirs: &[Value]) {
+        let only_ours = theirs.iter().map(|&theirs| e.ins().band_not(ours, theirs)).collect();
+        let only_theirs = theirs.iter().map(|&theirs| e.ins().band_not(theirs, ours)).collect();
+        for (total, sheet) in self.0.iter_mut().zip([only_ours, only_theirs]) {
+            accumulate(e, total, sheet, |e, a, b| e.ins().bor(a, b));
         }
     }
-    e.switch_to_block(none);
-    let zero = e.ins().iconst(types::I32, 0);
-    e.ins().return_(&[zero]);
+}
+
+/// A loop over the blocks does the instructions up to the first `test`. Few lanes are then left, so each of these does
+/// the rest on its own, with neighbouring paths side by side in a vector.
+pub fn compare(e: &mut Emitter<'_>, program: &Program, shape: Shape, lanes: Lanes) {
+    let [first, start, end, rows, probe, found] = e.start([POINTER; 6], Some(POINTER));
+    let path = |instruction: &Instruction| {
+        if let Instruction::Order { path } = *instruction { Some(path) } else { None }
+    };
+    let all: Vec<Path> = program.instructions.iter().filter_map(path).collect();
+    let early: Vec<Path> = program.instructions.iter().map_while(path).collect();
+    let [address, base, entries, marked] = [(); 4].map(|()| e.declare_var(POINTER));
+    let [block_loop, lane_loop, next, done] = [(); 4].map(|()| e.create_block());
+    let (zero, lowest) = (e.ins().iconst(POINTER, 0), e.ins().band_imm_s(start, -(LANES as i64)));
+    for (variable, value) in [(address, first), (base, lowest), (entries, zero)] {
+        e.def_var(variable, value);
+    }
+    let spread: Vec<Value> = early.iter().map(|&path| probe_code(e, lanes, probe, path)).collect();
+    let (all_lanes, skipped) = (e.ins().iconst(POINTER, (1 << LANES) - 1), e.ins().isub(start, lowest));
+    let wanted = e.ins().ishl(all_lanes, skipped);
+    e.ins().jump(block_loop, &[wanted.into()]);
+
+    e.switch_to_block(block_loop);
+    let (wanted, block) = (e.append_block_param(block_loop, POINTER), e.use_var(address));
+    let mut differences = Differences::default();
+    for (&path, &ours) in early.iter().zip(&spread) {
+        let theirs = lane_codes(e, lanes, block, path);
+        differences.add(e, ours, &theirs);
+    }
+    let [above, below] = &differences.0;
+    let least: Sheet = above.iter().zip(below).map(|(&above, &below)| e.ins().umin(above, below)).collect();
+    let either = zeros(e, &least, (1 << LANES) - 1);
+    let either = e.ins().uextend(POINTER, either);
+    let either = e.ins().band(either, wanted);
+    e.def_var(marked, either);
+    e.ins().brif(either, lane_loop, &[], next, &[]);
+
+    e.switch_to_block(lane_loop);
+    let (open, lowest) = (e.use_var(marked), e.use_var(base));
+    let (bit, less) = (e.ins().ctz(open), e.ins().iadd_imm_s(open, -1));
+    let (lane, rest) = (e.ins().iadd(lowest, bit), e.ins().band(open, less));
+    e.def_var(marked, rest);
+    let is_wanted = e.ins().icmp(IntCC::UnsignedLessThan, lane, end);
+    e.continue_if(is_wanted, done);
+    let number = e.ins().isub(lane, start);
+    let row = e.index(rows, number, shape.paths * CODE_BYTES);
+    let marks = order_row(e, lanes, &all, [probe, row]);
+    let (count, quadruple) = (e.use_var(entries), e.ins().ishl_imm_u(lane, 2));
+    let (entry, place) = (e.ins().bor(quadruple, marks), e.index(found, count, size_of::<u32>()));
+    let entry = e.ins().ireduce(types::I32, entry);
+    e.store(entry, place, 0);
+    let more = e.ins().iadd_imm_s(count, 1);
+    let count = e.ins().select(marks, more, count);
+    e.def_var(entries, count);
+    e.ins().brif(rest, lane_loop, &[], next, &[]);
+
+    e.switch_to_block(next);
+    for (variable, step) in [(address, shape.block_vectors() * VECTOR_BYTES), (base, LANES)] {
+        let old = e.use_var(variable);
+        let new = e.ins().iadd_imm_s(old, step as i64);
+        e.def_var(variable, new);
+    }
+    let lowest = e.use_var(base);
+    let remains = e.ins().icmp(IntCC::UnsignedLessThan, lowest, end);
+    e.ins().brif(remains, block_loop, &[all_lanes.into()], done, &[]);
+    e.switch_to_block(done);
+    let result = e.use_var(entries);
+    e.ins().return_(&[result]);
+}
+
+/// 1 if a row may be above the probe at these paths, plus 2 if it may be below.
+fn order_row(e: &mut Emitter<'_>, lanes: Lanes, paths: &[Path], [probe, row]: [Value; 2]) -> Value {
+    let mut sorted: Vec<usize> = paths.iter().map(|path| path.index()).collect();
+    sorted.sort_unstable();
+    // Two sets of vectors, so that neither waits for the other, and one of scalars.
+    let mut sets: [Differences; 3] = Default::default();
+    for run in sorted.chunk_by(|a, b| a + 1 == *b) {
+        let is_wide = lanes == Lanes::Vector && run.len() >= LANES;
+        let (ty, step) = if is_wide { (types::I16X8, LANES) } else { (types::I16, 1) };
+        for at in (0..run.len()).step_by(step) {
+            let offset = run[at.min(run.len() - step)] * CODE_BYTES;
+            let [ours, theirs] = [probe, row].map(|codes| e.load(ty, codes, offset));
+            sets[if is_wide { at / LANES % 2 } else { 2 }].add(e, ours, &[theirs]);
+        }
+    }
+    let [above, below] = [0, 1].map(|side| {
+        let (even, odd, scalar) = (sets[0].0[side].first(), sets[1].0[side].first(), sets[2].0[side].first());
+        let vector = even.map(|&even| odd.map_or(even, |&odd| e.ins().bor(even, odd)));
+        let mut differs: Vec<Value> = vector.map(|vector| e.ins().vany_true(vector)).into_iter().collect();
+        differs.extend(scalar.map(|&scalar| e.ins().icmp_imm_u(IntCC::NotEqual, scalar, 0)));
+        let (none, mark) = (e.ins().iconst(POINTER, 0), e.ins().iconst(POINTER, 1 << side));
+        differs.into_iter().fold(mark, |mark, differs| e.ins().select(differs, none, mark))
+    });
+    e.ins().bor(above, below)
 }

@@ -106,6 +106,15 @@ impl Translation<'_, '_> {
                 self.mark(path, ty);
                 self.last_read = Some(((from, slot), (value, header)));
             }
+            Instruction::Suppose { from, slot, path, table } => {
+                self.leave_if_narrow(instructions, at, from, slot);
+                let (_, header) = self.value_in(self.nodes[from.index()], slot);
+                let (ty, e) = (self.folded_type(header, false), &mut *self.e);
+                let tables = e.load(POINTER, self.tables, offset_of!(ReadTables, supposed));
+                let entry = e.index(tables, ty, size_of::<u16>());
+                let code = e.load(types::I16, entry, table.index() * size_of::<u16>());
+                e.store(code, self.codes, path.index() * size_of::<u16>());
+            }
             Instruction::Measure { from, path } => {
                 let ty = self.length(self.nodes[from.index()]);
                 self.mark(path, ty);
@@ -230,7 +239,9 @@ fn all_need(instructions: &[Instruction], node: In, needed: Slot) -> bool {
             below.push(In(to.0));
             inside && (from != node || slot.0 >= needed.0)
         }
-        Instruction::Mark { from, slot, .. } => below.contains(&from) && (from != node || slot.0 >= needed.0),
+        Instruction::Mark { from, slot, .. } | Instruction::Suppose { from, slot, .. } => {
+            below.contains(&from) && (from != node || slot.0 >= needed.0)
+        }
         Instruction::Measure { from, .. } => below.contains(&from) && from != node,
         _ => false,
     })

@@ -64,12 +64,18 @@ impl<'a> Structure<'a> {
         Cell(self.0.iter().map(|cell| if cell.is_reference() { 0 } else { cell.0 }).max().unwrap_or(0)).ty()
     }
 
-    /// A copy with other ids for its types, which have the same features.
-    pub fn retyped(self, mut rename: impl FnMut(TypeId) -> TypeId) -> OwnedStructure {
-        let retype = |&cell: &Cell| {
-            if cell.is_reference() { cell } else { cell.retyped(Cell::leaf(rename(cell.ty()))) }
-        };
-        OwnedStructure(self.0.iter().map(retype).collect())
+    /// A copy with other ids for its strings from `first` on.
+    pub fn renamed(self, first: TypeId, mut rename: impl FnMut(TypeId) -> TypeId) -> OwnedStructure {
+        let (mut cells, least): (Box<[Cell]>, _) = (self.0.into(), Cell::leaf(first).0);
+        let is_meant = |cell: &Cell| !cell.is_reference() & (cell.0 >= least);
+        for group in
+            cells.chunks_mut(16).filter(|group| group.iter().fold(false, |any, cell| any | is_meant(cell)))
+        {
+            for cell in group.iter_mut().filter(|cell| is_meant(cell)) {
+                *cell = cell.retyped(Cell::leaf(rename(cell.ty())));
+            }
+        }
+        OwnedStructure(cells)
     }
 
     /// The type of every node and leaf that is written out, in no useful order.
@@ -93,11 +99,6 @@ impl OwnedStructure {
     #[inline]
     pub fn get(&self) -> Structure<'_> {
         Structure(&self.0)
-    }
-
-    /// See [`Structure::retyped`].
-    pub fn retyped(&self, rename: impl FnMut(TypeId) -> TypeId) -> Self {
-        self.get().retyped(rename)
     }
 }
 

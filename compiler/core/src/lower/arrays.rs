@@ -8,11 +8,12 @@ use infimum_parser::chart::Syntax;
 use infimum_parser::{Grammar, Rule};
 use rustc_hash::FxHashMap;
 
+use super::paths::{SUPPOSED, supposition};
 use super::sample_phrases::Sample;
 use super::screen::{MAX_DEPTH, Screen};
 use super::{Draft, Pattern, Reader, SlotPath, codes, sieve};
 
-const MAX_PATHS: usize = 128;
+const MAX_PATHS: usize = 192;
 /// A compare program asks whether any lane is left after this many paths.
 const PATHS_BETWEEN_TESTS: usize = 16;
 
@@ -36,6 +37,7 @@ pub fn arrays(grammar: &mut Grammar, draft: &Draft, children: &[Vec<u32>]) {
     let mut screen = Screen::new(reader, &syntax.record, &patterns, syntax.marker_words());
     let sample = Sample::new(grammar, &mut screen, &shared);
     let mut paths = sample.choice.paths(&screen, MAX_PATHS);
+
     let codes = codes::codes(&grammar.hierarchy, children, &sample.rivals(&screen, &paths));
     // Most comparisons end after the first paths, whose codes then lie together.
     sample.sort_by_variety(reader, &mut paths);
@@ -62,7 +64,7 @@ fn shared_values([left, right]: [Node<'_>; 2]) -> Vec<[SlotPath; 2]> {
             if stop.contains_key(&node.place()) || paths[&node.place()].len() == MAX_DEPTH {
                 continue;
             }
-            for (slot, value) in (0..=u8::MAX).zip(node.children()) {
+            for (slot, value) in (0..SUPPOSED).zip(node.children()) {
                 if !paths.contains_key(&value.place()) {
                     paths.insert(value.place(), [paths[&node.place()].as_slice(), &[slot]].concat());
                     queue.push_back(value);
@@ -91,20 +93,26 @@ fn add_array_programs(
     let shape = Shape { paths: paths.len(), markers: syntax.joint_words() * 64 };
     let program = |name: String, frame, instructions| Program { name, frame, registers: 0, instructions };
     let mut instructions = Vec::new();
-    for path in 0..paths.len() {
+    for path in (0..paths.len()).filter(|&path| supposition(&paths[path]).is_none()) {
         instructions.extend((path > 0 && path % PATHS_BETWEEN_TESTS == 0).then_some(Instruction::Test {}));
         instructions.push(Instruction::Order { path: Path(path as u16) });
     }
     instructions.push(Instruction::BackPropagate {});
     (syntax.shape, syntax.compare) =
         (shape, module.add(program("packing".into(), Frame::Compare(shape), instructions)));
+    let real: Vec<SlotPath> =
+        paths.iter().map(|path| path.iter().copied().filter(|&slot| slot != SUPPOSED).collect()).collect();
+    let is_real = |path: u16| paths[path as usize] == real[path as usize];
     for (marker, (joint, sisters)) in (0..).zip(syntax.joints.iter_mut().zip(sisters)) {
         // Two paths have one value if the same slots are left where the rule stops spelling them out.
         let [lefts, rights] =
-            sisters.map(|sister| paths.iter().map(|path| last_written(sister, path)).collect::<Vec<_>>());
+            sisters.map(|sister| real.iter().map(|path| last_written(sister, path)).collect::<Vec<_>>());
         let mut instructions = vec![Instruction::Select { marker: Marker(marker) }, Instruction::Test {}];
         for (left, end) in (0..).zip(&lefts) {
-            let same = (0..).zip(&rights).filter(|(_, other)| *other == end);
+            // Two lists that clash only if they have an item may well have none.
+            let same = (0..)
+                .zip(&rights)
+                .filter(|&(right, other)| other == end && (is_real(left) || is_real(right)));
             instructions.extend(
                 same.map(|(right, _)| Instruction::GlbSearch { lanes: Path(left), probe: Path(right) }),
             );

@@ -12,7 +12,7 @@ use crate::bitset;
 
 /// A path is read for every structure and costs about a hundredth of a failing unification. The sample is
 /// only a rough picture of real input, and a path too few costs more than one too many.
-const LEAST_GAIN: f64 = 0.0005;
+const LEAST_GAIN: f64 = 0.0002;
 
 /// One structure against all patterns.
 pub struct Trial {

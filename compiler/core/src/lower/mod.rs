@@ -20,6 +20,7 @@ mod syntax;
 
 use infimum_machine::{FeatureId, Node, Pool, Restrictor, Signature, Structure, TypeId, Unifier};
 
+use infimum_parser::RuleId;
 use infimum_parser::mapping::Mapping;
 
 use infimum_parser::words::{EntryId, Lexicon, Words};
@@ -75,6 +76,8 @@ pub fn lexical_rules(c: &mut Compilation<'_>, rules: &Rules<'_>, deleted: &Restr
         .iter()
         .map(|rule| rule.structure)
         .chain(words.filtering.rules.iter().map(|rule| rule.structure));
+    let is_unspelled = |&rule: &usize| words.morphology.affix(RuleId::new(rule)).is_none();
+    words.unspelled_rules = bitset::of(size, (0..lexical.len()).filter(is_unspelled));
     words.named_strings = named_strings(signature, own.map(|id| c.structures.get(id)));
     let reader = Reader { signature, lists: c.types.lists };
     let mut screen = Screen::new(reader, &[], &patterns, size);

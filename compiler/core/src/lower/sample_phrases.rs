@@ -1,22 +1,26 @@
 //! Random phrases, built as the chart would but from any two categories, and the clashes met on the way.
 
+use std::cmp::Reverse;
+
 use fastrand::Rng;
 use infimum_machine::code::{Engine, ones};
 use infimum_machine::{Heap, Node, Signature, Structure, TypeId};
 use infimum_parser::chart::Syntax;
 use infimum_parser::{Grammar, Parser};
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::choice::{Choice, Clash, Trial};
 use super::codes::Rivals;
+use super::paths::{SUPPOSED, supposition};
 use super::sample_words::{self, SEED};
 use super::screen::{MAX_DEPTH, Screen};
 use super::{Collection, LENGTH, Reader, SlotPath};
 use crate::bitset;
 
 const WORDS: usize = 500;
-const PHRASES: usize = 1200;
-const PAIRS: usize = 20_000;
+const PHRASES: usize = 2000;
+const PAIRS: usize = 60_000;
 /// About how many left sisters an edge has in the chart of an ordinary sentence.
 const SISTERS: f64 = 25.0;
 /// About how many of the pairs that pass the markers also pass the search.
@@ -143,12 +147,8 @@ impl Sample {
         paths.sort_by_cached_key(|path| {
             let (counts, hierarchy) = (self.types_at(reader, path), reader.signature.hierarchy);
             let pairs = counts.iter().flat_map(|a| counts.iter().map(move |b| (a, b)));
-            std::cmp::Reverse(
-                pairs
-                    .filter(|(a, b)| a.0 < b.0 && !hierarchy.subsumes(*a.0, *b.0))
-                    .map(|(a, b)| a.1 * b.1)
-                    .sum::<usize>(),
-            )
+            let apart = pairs.filter(|(a, b)| a.0 < b.0 && !hierarchy.subsumes(*a.0, *b.0));
+            (supposition(path).is_some(), Reverse(apart.map(|(a, b)| a.1 * b.1).sum::<usize>()))
         });
     }
 
@@ -166,7 +166,7 @@ impl Sample {
         }
         for path in paths {
             let mut common: Vec<_> = self.types_at(screen.reader, path).into_iter().collect();
-            common.sort_by_key(|&(ty, count)| (std::cmp::Reverse(count), ty));
+            common.sort_by_key(|&(ty, count)| (Reverse(count), ty));
             common.truncate(COMMON_TYPES);
             for (at, &(a, m)) in common.iter().enumerate() {
                 let apart = common[..at].iter().filter(|(b, _)| signature.hierarchy.glb(a, *b).is_none());
@@ -177,6 +177,17 @@ impl Sample {
     }
 }
 
+/// Two values that two sisters have at one path.
+#[derive(Clone, Copy)]
+struct Pair<'a> {
+    values: [Node<'a>; 2],
+    /// The place of the pair above, and the slot that leads from there.
+    above: usize,
+    slot: u8,
+    /// The side that is inside a supposed list, and how many slots deep.
+    supposed: Option<(usize, usize)>,
+}
+
 /// Where two sisters' types clash below the values that they share; `None` if nowhere.
 fn clashes(
     screen: &mut Screen<'_>,
@@ -185,9 +196,7 @@ fn clashes(
 ) -> Option<Vec<Clash>> {
     let reader = screen.reader;
     let Signature { hierarchy, constraints } = reader.signature;
-    let (mut found, mut any) = (Vec::new(), false);
-    // Each pair of values, with the place of the pair above it and the slot that leads from there.
-    let mut pairs: Vec<(Node<'_>, Node<'_>, usize, u8)> = Vec::with_capacity(64);
+    let (mut found, mut any, mut pairs) = (Vec::new(), false, Vec::with_capacity(64));
     for tops in shared {
         let [Some(left), Some(right)] =
             [0, 1].map(|side| sisters[side].root().at_slots(constraints, &tops[side]))
@@ -195,9 +204,11 @@ fn clashes(
             continue;
         };
         pairs.clear();
-        pairs.push((left, right, 0, 0));
+        pairs.push(Pair { values: [left, right], above: 0, slot: 0, supposed: None });
         let mut next = 0;
-        while let Some(&(left, right, ..)) = pairs.get(next).filter(|_| next < MAX_COMPARISONS) {
+        while let Some(&Pair { values: [left, right], supposed, .. }) =
+            pairs.get(next).filter(|_| next < MAX_COMPARISONS)
+        {
             let adds_nothing = |leaf: Node<'_>, other: Node<'_>| {
                 leaf.width() == 0 && hierarchy.subsumes(leaf.ty(), other.ty())
             };
@@ -213,21 +224,39 @@ fn clashes(
             if let Some((types, last)) = clash {
                 any = true;
                 let upwards =
-                    std::iter::successors(Some(next), |&at| Some(pairs[at].2)).take_while(|&at| at != 0);
-                let below: smallvec::SmallVec<[u8; 16]> =
-                    last.into_iter().chain(upwards.take(MAX_DEPTH).map(|at| pairs[at].3)).collect();
-                let mut path = |top: &SlotPath| {
-                    top.iter().chain(below.iter().rev()).try_fold(0, |path, &slot| screen.extend(path, slot))
+                    std::iter::successors(Some(next), |&at| Some(pairs[at].above)).take_while(|&at| at != 0);
+                let below: SmallVec<[u8; 16]> =
+                    last.into_iter().chain(upwards.take(MAX_DEPTH).map(|at| pairs[at].slot)).collect();
+                let mut path = |side: usize| {
+                    let mut slots: SmallVec<[u8; 16]> =
+                        tops[side].iter().chain(below.iter().rev()).copied().collect();
+                    if let Some((_, depth)) = supposed.filter(|&(own, _)| own == side) {
+                        slots.insert(
+                            slots.len().checked_sub(depth + 1 + usize::from(last.is_some()))?,
+                            SUPPOSED,
+                        );
+                    }
+                    slots.iter().try_fold(0, |path, &slot| screen.extend(path, slot))
                 };
-                found.extend(
-                    path(&tops[0]).zip(path(&tops[1])).map(|paths| Clash { paths: paths.into(), types }),
-                );
+                found.extend(path(0).zip(path(1)).map(|paths| Clash { paths: paths.into(), types }));
             } else if !adds_nothing(left, right) && !adds_nothing(right, left) {
-                let values = left.opened(constraints).children().zip(right.opened(constraints).children());
-                let differing = (0..=u8::MAX)
-                    .zip(values)
+                let mut nodes = [left, right].map(|value| value.opened(constraints));
+                let mut supposed = supposed.map(|(side, depth)| (side, depth + 1));
+                let open = (0..2).find(|&side| nodes[side].width() == 0 && nodes[1 - side].width() > 0);
+                if let Some(side) = open.filter(|&side| supposed.is_none_or(|(own, _)| own == side))
+                    && let Some(list) = reader.with_item(nodes[side].ty())
+                {
+                    (nodes[side], supposed) = (list, supposed.or(Some((side, 1))));
+                }
+                let differing = (0..SUPPOSED)
+                    .zip(nodes[0].children().zip(nodes[1].children()))
                     .filter(|(_, (a, b))| a.ty() != b.ty() || a.width().min(b.width()) > 0);
-                pairs.extend(differing.map(|(slot, (left, right))| (left, right, next, slot)));
+                pairs.extend(differing.map(|(slot, values)| Pair {
+                    values: values.into(),
+                    above: next,
+                    slot,
+                    supposed,
+                }));
             }
             next += 1;
         }

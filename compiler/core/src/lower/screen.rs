@@ -6,6 +6,7 @@ use std::collections::VecDeque;
 use infimum_machine::{FeatureId, Hierarchy, Node, TypeId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::paths::SUPPOSED;
 use super::{LENGTH, Pattern, Reader, SlotPath, default_value};
 use crate::bitset;
 
@@ -65,7 +66,7 @@ impl<'a> Screen<'a> {
                 {
                     screen.demand(longer, length, &pattern.markers);
                 }
-                for ((slot, value), &feature) in (0..=u8::MAX).zip(node.children()).zip(row) {
+                for ((slot, value), &feature) in (0..SUPPOSED).zip(node.children()).zip(row) {
                     let says_more = feature != Hierarchy::GAP
                         && value.ty() != TypeId::TOP
                         && value.ty() != defaults[feature.index()];

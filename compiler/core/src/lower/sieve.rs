@@ -1,9 +1,10 @@
 //! Read programs and their tables.
 
 use infimum_machine::Hierarchy;
-use infimum_machine::code::{Frame, In, Instruction, Out, Path, Program, Sieve, Skip, Slot};
+use infimum_machine::code::{Frame, In, Instruction, Offset, Out, Path, Program, Sieve, Skip, Slot};
 use rustc_hash::FxHashMap;
 
+use super::paths::{SUPPOSED, supposition};
 use super::{LENGTH, Pattern, Reader, SlotPath};
 use crate::bitset::{self, Matrix};
 
@@ -25,15 +26,43 @@ pub fn read_program(
     };
     let mut sorted: Vec<(&SlotPath, Path)> = paths.iter().zip((0..).map(Path)).collect();
     sorted.sort_by_key(|&(slots, _)| slots);
-    emit(&mut program, &sorted, 0, In(0));
-    program.frame = Frame::Read(tables(reader, children, paths, patterns, words, codes));
+    let hierarchy = reader.signature.hierarchy;
+    let mut insides: Vec<&[u8]> = paths.iter().filter_map(|path| Some(supposition(path)?.2)).collect();
+    insides.sort_unstable();
+    insides.dedup();
+    let table_for =
+        |inside: &[u8]| insides.partition_point(|&other| other < inside) * hierarchy.folded_count();
+    emit(&mut program, &sorted, 0, In(0), &table_for);
+    let mut supposed = vec![!0; insides.len() * hierarchy.folded_count()];
+    for (inside, codes) in insides.iter().flat_map(|&inside| Some((inside, codes?))) {
+        for list in hierarchy.below(reader.lists.list) {
+            let value = reader.supposed(list, inside);
+            supposed[table_for(inside) + list.index()] = value.map_or(!0, |ty| codes[hierarchy.fold(ty)]);
+        }
+    }
+    let tables = tables(reader, children, paths, patterns, words, codes);
+    program.frame = Frame::Read(Sieve { supposed: supposed.into(), ..tables });
     program
 }
 
-/// Reads sorted paths whose first `depth` slots lead to the node in `from`.
-fn emit(program: &mut Program, paths: &[(&SlotPath, Path)], depth: usize, from: In) {
+/// Reads sorted paths whose first `depth` slots lead to the node in `from`. `table_for` finds the table for a
+/// path inside a supposed list.
+fn emit(
+    program: &mut Program,
+    paths: &[(&SlotPath, Path)],
+    depth: usize,
+    from: In,
+    table_for: &impl Fn(&[u8]) -> usize,
+) {
     for mut group in paths.chunk_by(|a, b| a.0[depth] == b.0[depth]) {
         let (slot, path) = (Slot(group[0].0[depth]), group[0].1);
+        if slot.0 == SUPPOSED {
+            program.instructions.extend(group.iter().map(|&(slots, path)| {
+                let (slot, table) = (Slot(slots[depth + 1]), Offset(table_for(&slots[depth + 2..]) as u32));
+                Instruction::Suppose { from, slot, path, table }
+            }));
+            continue;
+        }
         if group[0].0.len() == depth + 1 {
             program.instructions.push(if slot.0 == LENGTH {
                 Instruction::Measure { from, path }
@@ -46,7 +75,7 @@ fn emit(program: &mut Program, paths: &[(&SlotPath, Path)], depth: usize, from: 
             let (to, at) = (Out(program.registers as u32), program.instructions.len());
             program.registers += 1;
             program.instructions.push(Instruction::Test {});
-            emit(program, group, depth + 1, In(to.0));
+            emit(program, group, depth + 1, In(to.0), table_for);
             let otherwise = Skip((program.instructions.len() - at - 1) as u16);
             program.instructions[at] = Instruction::Propagate { to, from, slot, otherwise };
         }
@@ -113,6 +142,7 @@ fn tables(
         types,
         rows: rows.into(),
         masks: masks.sets.concat().into(),
+        ..Sieve::default()
     }
 }
 

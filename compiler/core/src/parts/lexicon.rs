@@ -35,6 +35,7 @@ pub fn words(
         generics_take_stem: c.input.is_on("generics-overwrite-orth", false),
         read: ProgramId::default(),
         rules: Vec::new(),
+        unspelled_rules: Vec::new(),
         dependencies: dependencies(c),
         dependencies_first: c.input.is_on("process-chart-dependencies-before-lexical-parsing", false),
         filtering: mapping::mapping(c, Status::LexicalFiltering),

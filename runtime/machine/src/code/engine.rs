@@ -78,31 +78,35 @@ impl<'a> Engine<'a> {
     }
 
     /// Appends to `above` the lanes in the range that may subsume the probe, and to `below` those that it
-    /// may subsume.
+    /// may subsume. `rows` has the codes of these lanes once more, one lane after the other.
     #[inline]
     pub fn compare(
-        &self,
+        &mut self,
         id: ProgramId,
-        array: &PuArray,
-        lanes: Range<usize>,
+        (array, lanes): (&PuArray, Range<usize>),
+        rows: &[u16],
         codes: &[u16],
         [above, below]: &mut [Vec<u32>; 2],
     ) {
-        let program = &self.module.programs[id.index()];
+        let (program, paths) = (&self.module.programs[id.index()], array.shape.paths);
         assert!(
-            matches!(program.frame, Frame::Compare(shape) if shape == array.shape && codes.len() >= shape.paths)
+            matches!(program.frame, Frame::Compare(shape) if shape == array.shape && codes.len() >= paths)
         );
+        assert!(lanes.end <= array.lanes() && rows.len() == lanes.len() * paths);
         if lanes.is_empty() {
+            return;
+        }
+        if let Some(native) = self.native {
+            for &entry in native.compare(id, (array, lanes), rows, codes, &mut self.found) {
+                above.extend((entry & 1 != 0).then_some(entry >> 2));
+                below.extend((entry & 2 != 0).then_some(entry >> 2));
+            }
             return;
         }
         for number in lanes.start / LANES..lanes.end.div_ceil(LANES) {
             let first = number * LANES;
             let wanted = (1 << (lanes.end - first).min(LANES)) - (1 << lanes.start.saturating_sub(first));
-            let marked = match self.native {
-                Some(native) => native.compare(id, array.block(number), wanted, codes),
-                None => interpreter::compare(program, array.block(number), wanted, codes),
-            };
-            for bit in bits(marked.into()) {
+            for bit in bits(interpreter::compare(program, array.block(number), wanted, codes).into()) {
                 if bit < LANES { &mut *above } else { &mut *below }.push((first + bit % LANES) as u32);
             }
         }

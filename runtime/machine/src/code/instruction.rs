@@ -87,7 +87,7 @@ operands! {
     Hole(u32) "h",
     /// A later place in a clause program.
     Label(u16) "L",
-    /// A number of cells or of arguments, or the place of one among them.
+    /// A number of cells or of arguments, or a place among them or in a table.
     Offset(u32) "#",
     /// A cell, bit for bit.
     Word(u32) "=",
@@ -205,6 +205,9 @@ instructions! {
     /// As `mark`, for the length of a difference list: the type is that of the empty list where LIST is LAST,
     /// that of a list with an item where its REST is, and otherwise unknown.
     Measure "measure" in Read { from: In, path: Path }
+    /// Records the code that a table has for the type in a slot: that of what a list of this type says of a value
+    /// inside it, supposing that it has one.
+    Suppose "suppose" in Read { from: In, slot: Slot, path: Path, table: Offset }
     /// Marks the lanes that hold a marker bit, and no others.
     Select "select" in Search { marker: Marker }
     /// Unmarks the lanes whose type at one path has no GLB with the probe's type at another.

@@ -17,7 +17,7 @@ pub(super) fn read(
 ) {
     let mut registers = smallvec::SmallVec::<[Node<'_>; 128]>::from_elem(structure.root(), program.registers);
     let registers = registers.as_mut_slice();
-    let mut mark = |path: Path, ty: TypeId| {
+    let mark = |probe: &mut Probe, path: Path, ty: TypeId| {
         let [code, class] = sieve.types[signature.hierarchy.fold(ty)];
         probe.codes[path.index()] = code;
         let row = sieve.rows[path.index() * sieve.classes + class as usize] as usize;
@@ -42,12 +42,18 @@ pub(super) fn read(
             }
             Instruction::Mark { from, slot, path } => {
                 if let Some(value) = registers[from.index()].child(slot.index()) {
-                    mark(path, value.ty());
+                    mark(probe, path, value.ty());
+                }
+            }
+            Instruction::Suppose { from, slot, path, table } => {
+                if let Some(value) = registers[from.index()].child(slot.index()) {
+                    probe.codes[path.index()] =
+                        sieve.supposed[table.index() + signature.hierarchy.fold(value.ty())];
                 }
             }
             Instruction::Measure { from, path } => {
                 if let Some(length) = registers[from.index()].length(sieve.list_slots) {
-                    mark(path, sieve.lengths[length]);
+                    mark(probe, path, sieve.lengths[length]);
                 }
             }
             _ => unreachable!("{VERIFIED}"),

@@ -164,6 +164,8 @@ pub struct Sieve {
     pub rows: Table<u16>,
     /// Sets of the markers that survive.
     pub masks: Table<u64>,
+    /// The tables of `suppose`, each with a code for every folded type.
+    pub supposed: Table<u16>,
 }
 
 /// The numbers of the set bits, in ascending order.

@@ -8,6 +8,7 @@
 
 use std::any::Any;
 use std::mem::{offset_of, transmute};
+use std::ops::Range;
 
 use super::merger::Merger;
 use super::{LANES, Module, Probe, ProgramId, PuArray, Sieve};
@@ -23,6 +24,8 @@ pub struct ReadTables {
     pub rows: *const u16,
     /// [`Sieve::masks`].
     pub masks: *const u64,
+    /// [`Sieve::supposed`].
+    pub supposed: *const u16,
     /// By folded type, the start and the length of its constraint in `constraints`. For a type without
     /// features, a leaf stands at that start.
     pub spans: *const [u32; 2],
@@ -53,8 +56,9 @@ const _: () = assert!(size_of::<Services>() == CONNECTED);
 type Read = unsafe extern "C" fn(*const ReadTables, *const Cell, *mut u16, *mut u64);
 /// Blocks, their number (at least 1), the probe's codes, room for an entry a block; returns the entries.
 type Search = unsafe extern "C" fn(*const u8, usize, *const u16, *mut u32) -> usize;
-/// A block, the lanes wanted, the probe's codes; returns the lanes above and, a byte up, those below.
-type Compare = unsafe extern "C" fn(*const u8, u32, *const u16) -> u32;
+/// The block of the first lane, that lane, the end of the lanes (at least one), their rows, the probe's codes, room for
+/// an entry a lane; returns the entries. Each is a lane times 4, plus 1 if it is above and 2 if it is below.
+type Compare = unsafe extern "C" fn(*const u8, usize, usize, *const u16, *const u16, *mut u32) -> usize;
 /// The port, and the place of each daughter; returns 0 on failure.
 type Merge = unsafe extern "C" fn(*mut Services, *const Address) -> u32;
 
@@ -103,6 +107,7 @@ impl Native {
             types: sieve.types.as_ptr(),
             rows: sieve.rows.as_ptr(),
             masks: sieve.masks.as_ptr(),
+            supposed: sieve.supposed.as_ptr(),
             spans: constraints.spans.as_ptr(),
             constraints: constraints.cells.as_ptr(),
         };
@@ -139,11 +144,25 @@ impl Native {
     }
 
     #[inline]
-    pub(super) fn compare(&self, id: ProgramId, block: &[wide::u16x8], lanes: u32, codes: &[u16]) -> u32 {
-        // SAFETY: the engine has checked the kind, the block's shape and the number of codes.
-        unsafe {
-            transmute::<*const u8, Compare>(self.entry(id))(block.as_ptr().cast(), lanes, codes.as_ptr())
+    pub(super) fn compare<'f>(
+        &self,
+        id: ProgramId,
+        (array, lanes): (&PuArray, Range<usize>),
+        rows: &[u16],
+        codes: &[u16],
+        found: &'f mut Vec<u32>,
+    ) -> &'f [u32] {
+        if found.len() < lanes.len() {
+            found.resize(lanes.len() * 2, 0);
         }
+        let block = array.vectors[lanes.start / LANES * array.shape.block_vectors()..].as_ptr().cast();
+        // SAFETY: the engine has checked the kind, the array's shape, the lanes and the number of codes and rows;
+        // `found` has room for an entry from each lane.
+        let count = unsafe {
+            let compare = transmute::<*const u8, Compare>(self.entry(id));
+            compare(block, lanes.start, lanes.end, rows.as_ptr(), codes.as_ptr(), found.as_mut_ptr())
+        };
+        &found[..count]
     }
 
     #[inline]

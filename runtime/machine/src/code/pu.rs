@@ -58,9 +58,12 @@ impl PuArray {
         }
         let start = self.vectors.len() - size;
         let block: &mut [Vector] = bytemuck::cast_slice_mut(&mut self.vectors[start..][..self.shape.paths]);
-        for (vector, &code) in block.iter_mut().zip(codes) {
-            vector[lane] = code;
+        let ((groups, last_vectors), (known, last_codes)) =
+            (block.as_chunks_mut::<LANES>(), codes.as_chunks::<LANES>());
+        for (vectors, codes) in groups.iter_mut().zip(known) {
+            (0..LANES).for_each(|path| vectors[path][lane] = codes[path]);
         }
+        last_vectors.iter_mut().zip(last_codes).for_each(|(vector, &code)| vector[lane] = code);
         self.lanes += 1;
     }
 

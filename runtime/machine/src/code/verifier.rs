@@ -150,6 +150,9 @@ impl<'a> Checker<'a> {
                 (Operand::Path(path), Frame::Compare(shape) | Frame::Search(shape)) => {
                     ensure(path.index() < shape.paths, "no such path")?;
                 }
+                (Operand::Offset(table), Frame::Read(sieve)) => {
+                    ensure(table.index() + sieve.types.len() <= sieve.supposed.len(), "no such table")?
+                }
                 (Operand::Marker(marker), Frame::Search(shape)) => {
                     ensure(marker.index() < shape.markers, "no such marker")?;
                 }

@@ -348,8 +348,6 @@ impl Chart {
         if let Some(fragments) = &mut self.fragments {
             fragments.extend(self.cell.visible().map(|edge| ([self.cell.start, self.cell.end], edge)));
         }
-        // Work on one rule at a time keeps its code in the processor's caches.
-        searches.sort_unstable_by_key(|&(joint, edge)| u64::from(joint) << 32 | u64::from(edge.0));
         for (number, edge) in searches.drain(..) {
             let joint = &syntax.joints[number as usize];
             if !joint.last {

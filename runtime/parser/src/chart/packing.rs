@@ -201,7 +201,13 @@ impl Chart {
         let mut candidates = std::mem::take(&mut self.cell.candidates);
         candidates.iter_mut().for_each(Vec::clear);
         let lanes = (self.cell.first_edge - first_edge) as usize..column.array.lanes();
-        work.engine.compare(grammar.syntax.compare, &column.array, lanes, &self.probe.codes, &mut candidates);
+        work.engine.compare(
+            grammar.syntax.compare,
+            (&column.array, lanes),
+            &self.cell.codes,
+            &self.probe.codes,
+            &mut candidates,
+        );
         if work.relaxation.is_some() {
             let costs_the_same = |lane: &u32| self.edge(EdgeId(first_edge + lane)).cost == self.cell.cost;
             candidates.iter_mut().for_each(|lanes| lanes.retain(costs_the_same));

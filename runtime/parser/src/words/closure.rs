@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::signs::Respelling;
 use super::stencils::{SignId, Start};
-use super::{EntryId, Item, ItemId, WordCache};
+use super::{EntryId, Item, ItemId, Word, WordCache};
 use crate::parser::Work;
 use crate::{RuleId, Status};
 
@@ -89,7 +89,19 @@ impl WordCache {
         let item = self.add_item(work, (entry, stem), None, sign, is_whole_word(&places, words))?;
         let mut open = vec![Open { item, sign, places, stacked: 0 }];
         while let Some(daughter) = open.pop() {
-            for rule in ones(&self.stencils.rules(daughter.sign)).map(RuleId::new) {
+            let mut rules = SmallVec::<[u64; 2]>::from_slice(&grammar.words.unspelled_rules);
+            for arc in daughter
+                .places
+                .iter()
+                .flat_map(|&place| &self.word_of(words, place).spellings[place.spelling as usize].arcs)
+            {
+                rules[arc.0.index() / 64] |= 1 << (arc.0.index() % 64);
+            }
+            rules
+                .iter_mut()
+                .zip(self.stencils.rules(daughter.sign))
+                .for_each(|(rules, fitting)| *rules &= fitting);
+            for rule in ones(&rules).map(RuleId::new) {
                 let Some((places, stacked)) = self.advance(work, &daughter, rule, words, first_stem) else {
                     continue;
                 };
@@ -116,6 +128,10 @@ impl WordCache {
         Ok(())
     }
 
+    fn word_of(&self, words: &[u32], place: Place) -> &Word {
+        &self.words[words[if place.in_first_word { 0 } else { words.len() - 1 }] as usize]
+    }
+
     /// Where the rule leads from the daughter's places, if anywhere, and how many rules are then stacked.
     fn advance(
         &self,
@@ -135,7 +151,7 @@ impl WordCache {
         for place in
             daughter.places.iter().filter(|place| words.len() == 1 || place.in_first_word == affix.prefix)
         {
-            let word = &self.words[words[if place.in_first_word { 0 } else { words.len() - 1 }] as usize];
+            let word = self.word_of(words, *place);
             for &(_, spelling) in
                 word.spellings[place.spelling as usize].arcs.iter().filter(|arc| arc.0 == rule)
             {

@@ -57,6 +57,8 @@ pub struct Words {
     pub read: ProgramId,
     /// The markers of all lexical rules that can ever apply.
     pub rules: Vec<u64>,
+    /// The markers of those without an affix.
+    pub unspelled_rules: Vec<u64>,
     /// Pairs of paths: an edge with the first needs some edge with a compatible type at the second.
     pub dependencies: Vec<[FeaturePath; 2]>,
     /// Whether dependencies hold between entries, before lexical rules, and not between finished edges.

@@ -9,6 +9,7 @@ use infimum_machine::{OwnedStructure, Structure, TypeId};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::stencils::first_free;
 use super::{Finished, Item, ItemId, MAX_BYTES, MAX_WORDS, Word, WordCache, WordKey};
 use crate::strings::Strings;
 use crate::{Grammar, RuleId};
@@ -52,7 +53,7 @@ impl<'g> SharedWords<'g> {
 impl WordCache {
     /// Offers the other parsers the word that has just been analysed.
     pub(super) fn export(&self, shared: &SharedWords<'_>, strings: &Strings<'_>, key: &WordKey, word: &Word) {
-        let (first, mut own) = (TypeId::new(shared.grammar.hierarchy.first_free_string()), Vec::new());
+        let (first, mut own) = (first_free(shared.grammar), Vec::new());
         let mut note = |structure: Structure<'_>| {
             let has_strings = structure.last_type() >= first;
             if has_strings {
@@ -94,7 +95,9 @@ impl WordCache {
         let label = (key.form.clone(), key.rules.clone());
         let parcels = shared.shelf().parcels.get(&label)?.clone();
         let parcel = parcels.iter().find(|parcel| {
-            let theirs = parcel.token.as_ref().map(|token| token.retyped(|ty| parcel.translate(strings, ty)));
+            let theirs = parcel.token.as_ref().map(|token| {
+                token.get().renamed(first_free(shared.grammar), |ty| parcel.translate(strings, ty))
+            });
             theirs.as_ref().map(OwnedStructure::get) == token
         })?;
         let (first, their_first) = (self.items.len(), parcel.word.items.start);
@@ -106,7 +109,10 @@ impl WordCache {
                 *ty = parcel.translate(strings, *ty);
             }
             if let Some(finished) = item.finished.as_mut().filter(|_| *has_strings) {
-                let category = finished.category.retyped(|ty| parcel.translate(strings, ty));
+                let category = finished
+                    .category
+                    .get()
+                    .renamed(first_free(shared.grammar), |ty| parcel.translate(strings, ty));
                 *finished = Arc::new(Finished {
                     category,
                     probe: finished.probe.clone(),

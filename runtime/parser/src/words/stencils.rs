@@ -58,6 +58,14 @@ impl Loose {
     }
 }
 
+fn first_string(grammar: &Grammar) -> TypeId {
+    TypeId::new(grammar.hierarchy.first_string())
+}
+
+pub(super) fn first_free(grammar: &Grammar) -> TypeId {
+    TypeId::new(grammar.hierarchy.first_free_string())
+}
+
 /// All that the sign of an entry is made from.
 #[derive(PartialEq, Eq, Hash)]
 struct Origin {
@@ -142,8 +150,8 @@ impl Stencils {
     }
 
     /// The markers of the lexical rules that may apply to a sign.
-    pub fn rules(&self, sign: SignId) -> SmallVec<[u64; 2]> {
-        SmallVec::from_slice(&self.stencil(sign).rules)
+    pub fn rules(&self, sign: SignId) -> &[u64] {
+        &self.stencil(sign).rules
     }
 
     pub fn dependencies(&self, grammar: &Grammar, sign: SignId) -> Dependencies {
@@ -158,7 +166,11 @@ impl Stencils {
         let steps = grammar.words.lexicon.steps(start.entry).iter();
         let origin = Origin {
             steps: steps.map(|&step| step.ty().map_or(step, |ty| Step::of_type(number(ty)))).collect(),
-            tokens: start.tokens.iter().map(|token| token.retyped(&mut number)).collect(),
+            tokens: start
+                .tokens
+                .iter()
+                .map(|token| token.get().renamed(first_string(grammar), &mut number))
+                .collect(),
             stem: start.stem.map(number),
             respelling: start.respelling,
         };
@@ -238,7 +250,8 @@ impl Stencils {
             return Ok(known.clone());
         }
         let fill = self.signs[sign.index()].loose.filler(grammar);
-        let (category, mut filters) = (known.category.retyped(&fill), known.filters.clone());
+        let (category, mut filters) =
+            (known.category.get().renamed(first_free(grammar), &fill), known.filters.clone());
         tests.iter().try_for_each(|test| test.apply(work, fill(test.subject), &mut filters))?;
         let probe = read(work, &mut self.places, *ty, category.get());
         Ok(Arc::new(Finished { category, probe, filters }))
@@ -255,7 +268,7 @@ impl Stencils {
         tests.iter_mut().for_each(|test| test.subject = loose.number(grammar, test.subject));
         let category = grammar.syntax.category(work.heap.start(grammar.signature()), whole);
         let category = category.map_err(|_| crate::limits::overflow("a word"))?;
-        let category = category.retyped(|ty| loose.number(grammar, ty));
+        let category = category.renamed(first_string(grammar), |ty| loose.number(grammar, ty));
         let probe = match category.get().last_type().index() < grammar.hierarchy.first_free_string() {
             true => read(work, &mut self.places, whole.root().ty(), category.get()),
             false => Probe::default(),
