@@ -37,12 +37,6 @@ impl<'a> Structure<'a> {
         size_of_val(self.0)
     }
 
-    /// Tells the processor that the cells will soon be read.
-    #[inline]
-    pub fn prefetch(self) {
-        crate::table::prefetch(self.0);
-    }
-
     /// A hash of the cells.
     #[inline]
     pub fn fingerprint(self) -> u64 {

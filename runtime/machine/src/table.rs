@@ -126,18 +126,6 @@ pub(crate) fn read_from<R>(image: Arc<Mmap>, area: Range<usize>, deserialise: im
     result
 }
 
-/// Has the processor start to fetch these items, where it can be asked to.
-#[inline]
-pub(crate) fn prefetch<T>(items: &[T]) {
-    for _line in items.chunks(ALIGNMENT / size_of::<T>()) {
-        // SAFETY: every x86-64 processor has the instruction, and it has no effect but on the caches.
-        #[cfg(target_arch = "x86_64")]
-        unsafe {
-            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_line.as_ptr().cast());
-        }
-    }
-}
-
 /// Maps a file for reading.
 pub(crate) fn map(file: &std::fs::File) -> std::io::Result<Mmap> {
     // SAFETY: images are replaced by rename and never changed in place, so the mapped bytes stay as they are.

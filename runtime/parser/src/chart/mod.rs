@@ -232,13 +232,7 @@ impl Chart {
             // One rule at a time, and one step at a time for all, keeps the code in the processor's caches.
             batch.sort_unstable_by_key(|&(rule, daughters)| u64::from(rule) << 32 | u64::from(daughters));
             self.cell.mothers.clear();
-            for (at, &(rule, daughters)) in batch.iter().enumerate() {
-                // A left sister was built long ago.
-                if let Some(&(_, next)) = batch.get(at + 1).filter(|_| depth == 0) {
-                    self.categories.get(self.edge(self.daughters[next as usize]).category).prefetch();
-                }
-                self.apply(work, rule, daughters)?;
-            }
+            batch.iter().try_for_each(|&(rule, daughters)| self.apply(work, rule, daughters))?;
             batch.clear();
             (0..self.cell.mothers.len()).try_for_each(|mother| self.settle(work, mother))?;
             for edge in self.cell.take_untried() {

@@ -180,6 +180,7 @@ impl WordCache {
             entry,
             stem,
             derived,
+            rules: derived.map_or(0, |(_, below)| self.item(below).rules + 1),
             ty: self.stencils.ty(sign),
             finished: is_finished.then(|| self.stencils.finish(work, sign)).transpose()?,
             dependencies: if is_judged {

@@ -73,8 +73,10 @@ impl WordCache {
         all: Vec<LexicalEdge>,
         gaps: Gaps,
     ) -> Result<Vec<LexicalEdge>, Status> {
-        let mut edges = self.meet_dependencies(work, &all);
-        edges.retain(|edge| self.item(edge.item).finished.is_some());
+        let dropped = self.meet_dependencies(work, &all);
+        let is_kept =
+            |(edge, dropped): &(&LexicalEdge, bool)| !dropped && self.item(edge.item).finished.is_some();
+        let edges: Vec<_> = all.iter().zip(dropped).filter(is_kept).map(|(edge, _)| edge.clone()).collect();
         let mut covered = vec![false; tokens.last_vertex as usize];
         edges.iter().for_each(|edge| covered[edge.start as usize..edge.end as usize].fill(true));
         if let Some(position) = covered.iter().position(|covered| !covered).filter(|_| gaps == Gaps::Refused)
@@ -84,25 +86,32 @@ impl WordCache {
         self.apply_filtering_rules(work, tokens, edges)
     }
 
-    /// The edges whose needs some edge meets. As in ACE there is one pass: an edge that has been dropped
-    /// no longer helps those after it, but those before it stay.
-    fn meet_dependencies(&self, work: &Work<'_>, all: &[LexicalEdge]) -> Vec<LexicalEdge> {
+    /// For each edge, whether it has a need that no edge meets. As in ACE there is one pass: an edge that has been
+    /// dropped no longer helps those after it, but those before it stay.
+    fn meet_dependencies(&self, work: &Work<'_>, all: &[LexicalEdge]) -> Vec<bool> {
         let (hierarchy, count) = (&work.grammar.hierarchy, work.grammar.words.dependencies.len());
         // For each dependency, the types on offer and how many edges offer each.
         let mut offers: Vec<Vec<(TypeId, usize)>> = vec![Vec::new(); count];
         let offered = |item: &Item, at: usize| item.dependencies.get(2 * at + 1).copied().flatten();
-        for (at, offers) in offers.iter_mut().enumerate() {
-            for ty in all.iter().filter_map(|edge| offered(self.item(edge.item), at)) {
-                match offers.iter_mut().find(|offer| offer.0 == ty) {
+        let mut order = Vec::new();
+        for (at, item) in all.iter().map(|edge| self.item(edge.item)).enumerate().filter(|_| count > 0) {
+            for (ty, offers) in
+                offers.iter_mut().enumerate().filter_map(|(at, own)| Some((offered(item, at)?, own)))
+            {
+                match offers.iter_mut().rfind(|offer| offer.0 == ty) {
                     Some(offer) => offer.1 += 1,
                     None => offers.push((ty, 1)),
                 }
             }
+            if work.grammar.words.dependencies_first
+                || item.dependencies.iter().step_by(2).any(Option::is_some)
+            {
+                order.push((item.rules, at));
+            }
         }
-        let mut order: Vec<usize> = (0..all.len()).collect();
-        order.sort_by_cached_key(|&at| self.chain(all[at].item).count());
+        order.sort_unstable();
         let mut dropped = vec![false; all.len()];
-        for at in order {
+        for (_, at) in order {
             let item = self.item(all[at].item);
             let judged = match work.grammar.words.dependencies_first {
                 true => self.chain(all[at].item).last().unwrap_or(item),
@@ -118,7 +127,7 @@ impl WordCache {
                 offer.into_iter().for_each(|offer| offer.1 -= 1);
             }
         }
-        all.iter().zip(dropped).filter(|(_, dropped)| !dropped).map(|(edge, _)| edge.clone()).collect()
+        dropped
     }
 
     /// An item and those that it is derived from, down to the entry.
@@ -206,7 +215,7 @@ impl WordCache {
             return Ok(edges);
         }
         // As in ACE, the edges with the fewest rules are the oldest.
-        edges.sort_by_cached_key(|edge| self.chain(edge.item).count());
+        edges.sort_by_cached_key(|edge| self.item(edge.item).rules);
         let mut lattice = std::mem::take(&mut self.lattice);
         lattice.reset(filtering, tokens.last_vertex);
         for edge in &edges {

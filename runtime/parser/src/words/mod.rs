@@ -89,6 +89,8 @@ pub(crate) struct Item {
     /// The stem that a generic entry has taken on.
     pub stem: Option<TypeId>,
     pub derived: Option<(RuleId, ItemId)>,
+    /// The number of lexical rules in it.
+    rules: u32,
     pub ty: TypeId,
     /// Present once all affixes of the word are accounted for.
     pub finished: Option<Arc<Finished>>,
