@@ -11,6 +11,8 @@ use crate::emit::{Emitter, POINTER, VERIFIED};
 
 const CODE_BYTES: usize = size_of::<u16>();
 const VECTOR_BYTES: usize = LANES * CODE_BYTES;
+/// Most blocks have no lane left after this many instructions of a search, so a long one gets a `test` there.
+const EARLY_INSTRUCTIONS: usize = 12;
 
 type Sheet = Vec<Value>;
 
@@ -73,7 +75,9 @@ pub fn search(e: &mut Emitter<'_>, program: &Program, shape: Shape, lanes: Lanes
     }
     e.fall_into(body);
     let (block, mut marked, mut least) = (e.use_var(address), e.ins().iconst(types::I32, 0), Sheet::new());
-    for &instruction in &program.instructions {
+    let (early, late) = program.instructions.split_at(program.instructions.len().min(EARLY_INSTRUCTIONS));
+    let test = (late.len() > EARLY_INSTRUCTIONS / 2).then_some(&Instruction::Test {});
+    for &instruction in early.iter().chain(test).chain(late) {
         match instruction {
             Instruction::Select { marker } => {
                 let byte = e.load(types::I8, block, shape.paths * VECTOR_BYTES + marker.index());

@@ -7,6 +7,7 @@
 //! Categories are more general than the signs that they stand for, and cycles in them go unnoticed, so the
 //! forest may hold trees that fail when they are unpacked. It never lacks one.
 
+mod categories;
 mod packing;
 mod relaxed;
 mod syntax;
@@ -17,13 +18,14 @@ use std::cmp::Reverse;
 use std::time::Instant;
 
 use infimum_machine::code::{Probe, PuArray, bits, ones};
-use infimum_machine::{Failed, Pool, StructureId, id};
+use infimum_machine::{StructureId, id};
 use smallvec::SmallVec;
 
 use crate::parser::Work;
 use crate::profile::{Outcome, Stage};
 use crate::words::{LexicalEdge, WordCache};
 use crate::{Statistics, Status};
+use categories::Categories;
 use packing::{Cell, Mother};
 
 /// The most unary rules that may be stacked.
@@ -87,7 +89,7 @@ pub(crate) struct Chart {
     edges: Vec<Edge>,
     ways: Vec<Way>,
     daughters: Vec<EdgeId>,
-    pub categories: Pool,
+    pub categories: Categories,
     /// The edges over the whole input.
     pub spanning: Vec<EdgeId>,
     /// If this is present, edges that no rule can use are kept too, and it gets all with their vertices.
@@ -261,31 +263,27 @@ impl Chart {
         }
         self.attempts += 1;
         let (clock, arity) = (work.clock(), grammar.rule(rule.rule).arity);
-        let categories = self
-            .daughters(first, arity)
-            .iter()
-            .map(|&daughter| self.categories.get(self.edge(daughter).category));
-        match work.engine.merge(rule.merge, work.heap.start(grammar.chart_signature()), categories) {
-            Ok(mother) => self.cell.add_mother(
-                &mut self.categories,
-                number,
-                first,
-                mother,
-                clock.map(|start| start.elapsed()),
-            ),
-            Err(Failed) => {
-                self.failures += 1;
-                work.note_rule(
-                    Stage::Chart,
-                    rule.rule,
-                    clock,
-                    Outcome::Failed,
-                    &work.engine.daughters()[..arity],
-                );
-                work.check_overflow(&grammar.rule(rule.rule).name)?;
+        let daughters = self.daughters(first, arity);
+        let key = (arity <= 2).then(|| (number, [0, arity - 1].map(|at| self.edge(daughters[at]).category)));
+        let mother = match key.and_then(|key| self.categories.mothers.get(&key)) {
+            // A profile wants to know where the rule fails.
+            Some(&known) if known.is_some() || clock.is_none() => known,
+            _ => {
+                let categories = daughters.iter().map(|&edge| self.categories.get(self.edge(edge).category));
+                let merged =
+                    work.engine.merge(rule.merge, work.heap.start(grammar.chart_signature()), categories);
+                let mother = merged.ok().map(|mother| self.categories.add(mother));
+                key.map(|key| self.categories.mothers.insert(key, mother));
+                mother
             }
+        };
+        if let Some(mother) = mother {
+            self.cell.add_mother(number, first, mother, clock.map(|start| start.elapsed()));
+            return Ok(());
         }
-        Ok(())
+        self.failures += 1;
+        work.note_rule(Stage::Chart, rule.rule, clock, Outcome::Failed, &work.engine.daughters()[..arity]);
+        work.check_overflow(&grammar.rule(rule.rule).name)
     }
 
     /// Gives one of the cell's mothers an edge.

@@ -7,8 +7,7 @@
 
 use std::time::Duration;
 
-use hashbrown::HashTable;
-use infimum_machine::{Pool, Structure, StructureId, Subsumption, TypeId};
+use infimum_machine::{StructureId, Subsumption, TypeId};
 use smallvec::SmallVec;
 
 use super::{Chart, Edge, EdgeId, NONE, Source, Way};
@@ -41,9 +40,10 @@ pub(super) struct Cell {
     tried: usize,
     /// The results of the current batch of rule applications.
     pub mothers: Vec<Mother>,
-    /// The distinct ones among all results, and an index of them.
+    /// The distinct ones among all results.
     pub results: Vec<Distinct>,
-    index: HashTable<usize>,
+    /// By category, where it has last been among the results of any cell.
+    latest: Vec<u32>,
     candidates: [Vec<u32>; 2],
     subsumption: Subsumption,
     /// Joints and the edges that may follow them.
@@ -72,7 +72,6 @@ pub(super) struct Mother {
 
 /// A category that a rule has made in this cell.
 pub(super) struct Distinct {
-    fingerprint: u64,
     rule: u32,
     pub cost: u32,
     pub category: StructureId,
@@ -88,7 +87,6 @@ impl Cell {
         self.codes.clear();
         self.markers.clear();
         self.results.clear();
-        self.index.clear();
         (self.tried, self.cost) = (0, 0);
     }
 
@@ -124,36 +122,18 @@ impl Cell {
     }
 
     #[inline]
-    pub fn add_mother(
-        &mut self,
-        categories: &mut Pool,
-        rule: u32,
-        daughters: u32,
-        category: Structure<'_>,
-        time: Option<Duration>,
-    ) {
-        let (fingerprint, results) = (category.fingerprint() ^ u64::from(rule), &mut self.results);
-        let same = |&known: &usize| {
-            let known = &results[known];
-            self.packing
-                && known.fingerprint == fingerprint
-                && (known.rule, known.cost) == (rule, self.cost)
-                && categories.get(known.category) == category
-        };
-        let result = *self
-            .index
-            .entry(fingerprint, same, |&known| results[known].fingerprint)
-            .or_insert(results.len())
-            .get();
-        if result == results.len() {
-            results.push(Distinct {
-                fingerprint,
-                rule,
-                cost: self.cost,
-                category: categories.add(category),
-                place: None,
-            });
+    pub fn add_mother(&mut self, rule: u32, daughters: u32, category: StructureId, time: Option<Duration>) {
+        if self.latest.len() <= category.index() {
+            self.latest.resize(2 * category.index() + 1, 0);
         }
+        let latest = &mut self.latest[category.index()];
+        let is_same =
+            |known: &Distinct| (known.category, known.rule, known.cost) == (category, rule, self.cost);
+        if !(self.packing && self.results.get(*latest as usize).is_some_and(is_same)) {
+            *latest = self.results.len() as u32;
+            self.results.push(Distinct { rule, cost: self.cost, category, place: None });
+        }
+        let result = *latest as usize;
         self.mothers.push(Mother { rule, daughters, result, time });
     }
 }
@@ -304,8 +284,8 @@ impl Chart {
 
     #[inline]
     fn subsumes(&mut self, grammar: &Grammar, general: StructureId, specific: StructureId) -> bool {
-        let (general, specific) = (self.categories.get(general), self.categories.get(specific));
-        self.cell.subsumption.holds(grammar.chart_signature(), general, specific)
+        let [above, below] = [general, specific].map(|category| self.categories.get(category));
+        general == specific || self.cell.subsumption.holds(grammar.chart_signature(), above, below)
     }
 
     /// For a unary rule, the type of its mother and its daughter.

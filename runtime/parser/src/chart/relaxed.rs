@@ -31,7 +31,7 @@ impl Chart {
         {
             Ok((mother, cost)) => {
                 self.cell.cost = cost;
-                self.cell.add_mother(&mut self.categories, number, first, mother, None);
+                self.cell.add_mother(number, first, self.categories.add(mother), None);
                 Ok(())
             }
             Err(Failed) => work.check_overflow(&rule.name),
