@@ -18,6 +18,7 @@ use infimum::{Engine, Grammar, Options};
 type Outcome = Result<(), Box<dyn Error>>;
 
 const ROUNDS: usize = 5;
+const LINES_PER_TURN: usize = 8;
 
 fn main() -> Outcome {
     let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
@@ -43,16 +44,18 @@ fn best_reading() -> Options {
     options
 }
 
-/// The time for each line, the least of several rounds that each start with a new parser. The grammars
-/// take turns, so that they share what else the machine is doing.
+/// The time for each line, the least of several rounds that each start with new parsers. The grammars take turns
+/// every few lines, so that they share what else the machine is doing.
 fn line_times(grammars: &[&Grammar], corpus: &str) -> Vec<Vec<Duration>> {
-    let (options, mut times) =
-        (best_reading(), vec![vec![Duration::MAX; corpus.lines().count()]; grammars.len()]);
+    let (options, lines) = (best_reading(), corpus.lines().enumerate().collect::<Vec<_>>());
+    let mut times = vec![vec![Duration::MAX; lines.len()]; grammars.len()];
     for _ in 0..ROUNDS {
-        for (grammar, times) in grammars.iter().zip(&mut times) {
-            let mut parser = grammar.parser();
-            for (line, least) in corpus.lines().zip(times) {
-                *least = time(|| parser.parse(line, &options)).0.min(*least);
+        let mut parsers: Vec<_> = grammars.iter().map(|grammar| grammar.parser()).collect();
+        for turn in lines.chunks(LINES_PER_TURN) {
+            for (parser, times) in parsers.iter_mut().zip(&mut times) {
+                for &(number, line) in turn {
+                    times[number] = time(|| parser.parse(line, &options)).0.min(times[number]);
+                }
             }
         }
     }

@@ -41,11 +41,8 @@ struct Translation<'e, 'a> {
     type_table: Value,
     rows: Value,
     masks: Value,
-    /// The first of these cells stands for all that is missing.
-    constraints: Value,
-    /// Two constants that nearly every instruction needs, and that are best kept in registers.
+    /// Nearly every instruction needs this constant.
     flags: Value,
-    first_string: Value,
     strings_differ: bool,
     markers: Vec<Variable>,
     nodes: Vec<Node>,
@@ -72,9 +69,7 @@ pub fn translate(e: &mut Emitter<'_>, program: &Program, sieve: &Sieve, hierarch
         type_table: e.load(POINTER, tables, offset_of!(ReadTables, types)),
         rows: e.load(POINTER, tables, offset_of!(ReadTables, rows)),
         masks: e.load(POINTER, tables, offset_of!(ReadTables, masks)),
-        constraints: e.load(POINTER, tables, offset_of!(ReadTables, constraints)),
         flags: e.ins().iconst(POINTER, i64::from(FLAGS)),
-        first_string: e.ins().iconst(POINTER, hierarchy.first_string() as i64),
         strings_differ: sieve.types[hierarchy.first_string()..].windows(2).any(|pair| pair[0] != pair[1]),
         markers: vectors,
         nodes: vec![root; program.registers],
@@ -147,12 +142,13 @@ impl Translation<'_, '_> {
         let (width, [leaf, inside]) = (self.e.width_bits(header), [(); 2].map(|()| self.e.create_block()));
         self.e.ins().brif(width, inside, &[value.into(), width.into()], leaf, &[]);
         self.e.switch_to_block(leaf);
-        let (ty, e) = (self.folded_type(header, false), &mut *self.e);
+        let (ty, constraints) = (self.folded_type(header, false), self.constraints());
+        let e = &mut *self.e;
         let spans = e.load(POINTER, self.tables, offset_of!(ReadTables, spans));
         let span = e.index(spans, ty, size_of::<[u32; 2]>());
         let start = e.load_wide(types::I32, span, 0);
         e.continue_if(start, after);
-        let opened = e.index(self.constraints, start, size_of::<Cell>());
+        let opened = e.index(constraints, start, size_of::<Cell>());
         let header = e.load_wide(types::I32, opened, 0);
         let (opened, width) = (e.address((opened, -bias)), e.width_bits(header));
         e.ins().jump(inside, &[opened.into(), width.into()]);
@@ -161,12 +157,18 @@ impl Translation<'_, '_> {
         Node { place: (node, bias), width, least_width: 1 }
     }
 
+    /// The cells of the constraints. The first stands for all that is missing.
+    fn constraints(&mut self) -> Value {
+        self.e.load(POINTER, self.tables, offset_of!(ReadTables, constraints))
+    }
+
     /// Where the value in a slot is, and its header or leaf.
     fn value_in(&mut self, node: Node, slot: Slot) -> (Place, Value) {
         let mut place = (node.place.0, node.place.1 + offset(slot) as i32);
         if slot.index() >= node.least_width {
             let (present, own) = (has_slot(self.e, node, slot), self.e.address(place));
-            place = (self.e.ins().select(present, own, self.constraints), 0);
+            let missing = self.constraints();
+            place = (self.e.ins().select(present, own, missing), 0);
         }
         let value = self.e.follow(place, self.flags);
         (value, self.e.cell_at(value))
@@ -198,11 +200,11 @@ impl Translation<'_, '_> {
         let [(list, header), (end, _)] = [list_slot, last_slot].map(|slot| self.value_in(node, slot));
         let width = self.e.width_bits(header);
         let (rest, _) = self.value_in(Node { place: list, width, least_width: 0 }, rest_slot);
-        let e = &mut *self.e;
+        let (missing, e) = (self.constraints(), &mut *self.e);
         let [list, end, rest] = [list, end, rest].map(|place| e.address(place));
         let mut ty = e.ins().iconst(POINTER, 0);
         // What is missing is all at one address, so a missing LAST must not count.
-        let present = e.ins().icmp(IntCC::NotEqual, end, self.constraints);
+        let present = e.ins().icmp(IntCC::NotEqual, end, missing);
         for (place, length) in [(rest, self.sieve.lengths[1]), (list, self.sieve.lengths[0])] {
             let (same, length) = (
                 e.ins().icmp(IntCC::Equal, place, end),
@@ -216,8 +218,10 @@ impl Translation<'_, '_> {
 
     /// [`Hierarchy::fold`] of a cell's type. Unless the classes of strings differ, the first stands for all.
     fn folded_type(&mut self, cell: Value, strings_differ: bool) -> Value {
-        let (ty, mut string) =
-            (self.e.ins().ushr_imm_u(cell, i64::from(Cell::TYPE_SHIFT)), self.first_string);
+        let (ty, mut string) = (
+            self.e.ins().ushr_imm_u(cell, i64::from(Cell::TYPE_SHIFT)),
+            self.e.ins().iconst(POINTER, self.hierarchy.first_string() as i64),
+        );
         if strings_differ {
             let class = self.e.ins().band_imm_u(ty, Hierarchy::STRING_CLASSES as i64 - 1);
             string = self.e.ins().iadd(class, string);

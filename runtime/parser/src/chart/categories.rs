@@ -8,17 +8,15 @@ use hashbrown::hash_table::Entry;
 use infimum_machine::{Pool, Structure, StructureId};
 use rustc_hash::FxHashMap;
 
-/// A place in [`Syntax::rules`](super::Syntax::rules), and the categories of the first and the last of at most two
-/// daughters.
-pub(super) type Application = (u32, [StructureId; 2]);
+/// By place in [`Syntax::rules`](super::Syntax::rules) and the categories of the first and the last of at most two
+/// daughters, the mother's; `None` where the rule fails.
+pub(super) type Memo = FxHashMap<(u32, [StructureId; 2]), Option<StructureId>>;
 
 #[derive(Default)]
 pub(crate) struct Categories {
     pool: Pool,
     /// Each with its fingerprint.
     index: HashTable<(u32, StructureId)>,
-    /// `None` where the rule has failed.
-    pub(super) mothers: FxHashMap<Application, Option<StructureId>>,
 }
 
 impl Categories {
@@ -42,12 +40,9 @@ impl Categories {
     pub(super) fn clear(&mut self) {
         self.pool.clear();
         self.index.clear();
-        self.mothers.clear();
     }
 
     pub(super) fn bytes(&self) -> usize {
-        let tables = self.index.len() * size_of::<(u32, StructureId)>()
-            + self.mothers.len() * size_of::<(Application, Option<StructureId>)>();
-        self.pool.bytes() + 2 * tables
+        self.pool.bytes() + 2 * self.index.len() * size_of::<(u32, StructureId)>()
     }
 }

@@ -15,6 +15,7 @@ mod syntax;
 pub use syntax::{ChartRule, Joint, Syntax};
 
 use std::cmp::Reverse;
+use std::collections::hash_map::Entry;
 use std::time::Instant;
 
 use infimum_machine::code::{Probe, PuArray, bits, ones};
@@ -25,11 +26,13 @@ use crate::parser::Work;
 use crate::profile::{Outcome, Stage};
 use crate::words::{LexicalEdge, WordCache};
 use crate::{Statistics, Status};
-use categories::Categories;
+use categories::{Categories, Memo};
 use packing::{Cell, Mother};
 
 /// The most unary rules that may be stacked.
 const MAX_UNARY_DEPTH: u32 = 200;
+/// About what an entry of the memo takes.
+const MEMO_BYTES: usize = 40;
 const NONE: u32 = u32::MAX;
 
 id! {
@@ -90,6 +93,7 @@ pub(crate) struct Chart {
     ways: Vec<Way>,
     daughters: Vec<EdgeId>,
     pub categories: Categories,
+    memo: Memo,
     /// The edges over the whole input.
     pub spanning: Vec<EdgeId>,
     /// If this is present, edges that no rule can use are kept too, and it gets all with their vertices.
@@ -134,7 +138,7 @@ impl Chart {
         let arrays: usize = self.columns.iter().map(|column| column.array.bytes()).sum();
         let lists =
             size_of_val(&self.edges[..]) + size_of_val(&self.ways[..]) + 2 * size_of_val(&self.daughters[..]);
-        self.categories.bytes() + arrays + lists
+        self.categories.bytes() + MEMO_BYTES * self.memo.len() + arrays + lists
     }
 
     pub fn count(&self, statistics: &mut Statistics) {
@@ -190,6 +194,7 @@ impl Chart {
         self.ways.clear();
         self.daughters.clear();
         self.categories.clear();
+        self.memo.clear();
         self.spanning.clear();
         (self.attempts, self.failures) = (0, 0);
         self.waiting.resize_with(self.waiting.len().max(last), Vec::new);
@@ -263,18 +268,21 @@ impl Chart {
         }
         self.attempts += 1;
         let (clock, arity) = (work.clock(), grammar.rule(rule.rule).arity);
-        let daughters = self.daughters(first, arity);
-        let key = (arity <= 2).then(|| (number, [0, arity - 1].map(|at| self.edge(daughters[at]).category)));
-        let mother = match key.and_then(|key| self.categories.mothers.get(&key)) {
+        let daughters = &self.daughters[first as usize..][..arity];
+        let category = |edge: EdgeId| self.edges[edge.index()].category;
+        let mut merge = || {
+            let categories = daughters.iter().map(|&edge| self.categories.get(category(edge)));
+            let merged =
+                work.engine.merge(rule.merge, work.heap.start(grammar.chart_signature()), categories);
+            merged.ok().map(|mother| self.categories.add(mother))
+        };
+        let key = (number, [category(daughters[0]), category(daughters[arity - 1])]);
+        let mother = match (arity <= 2).then(|| self.memo.entry(key)) {
             // A profile wants to know where the rule fails.
-            Some(&known) if known.is_some() || clock.is_none() => known,
-            _ => {
-                let categories = daughters.iter().map(|&edge| self.categories.get(self.edge(edge).category));
-                let merged =
-                    work.engine.merge(rule.merge, work.heap.start(grammar.chart_signature()), categories);
-                let mother = merged.ok().map(|mother| self.categories.add(mother));
-                key.map(|key| self.categories.mothers.insert(key, mother));
-                mother
+            Some(Entry::Occupied(known)) if known.get().is_some() || clock.is_none() => *known.get(),
+            entry => {
+                let mother = merge();
+                entry.map_or(mother, |entry| *entry.or_insert(mother))
             }
         };
         if let Some(mother) = mother {
