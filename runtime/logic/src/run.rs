@@ -111,9 +111,8 @@ impl Machine<'_> {
             let Step::Builtin(builtin) = self.code.steps[target.index()] else {
                 return if self.store.take_retreat() { self.observe(target) } else { Ok(target) };
             };
-            if self.store.copies().cells > self.copier_due {
-                self.copier_due = usize::MAX;
-                ClauseJit::compile_copier(&mut self.store).map_err(no_native_code)?;
+            if self.store.wants_copier(self.copier_due) {
+                jit.compile_copier(&self.store).map_err(no_native_code)?;
             }
             if self.store.exhausted().is_some() {
                 break;

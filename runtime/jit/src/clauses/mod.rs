@@ -61,6 +61,7 @@ enum Purpose {
     Program(Target),
     /// A line of the table of pairs.
     Pair(usize),
+    Copier,
     /// Its target has been forgotten meanwhile.
     Void,
 }
@@ -74,6 +75,8 @@ pub struct ClauseJit {
     patience: u64,
     /// The code for the plans that do not depend on their types.
     shared: [Option<usize>; Plan::SHARED_CODES],
+    /// The code for copies, until the store has been given it.
+    copier: Option<usize>,
 }
 
 impl ClauseJit {
@@ -113,6 +116,7 @@ impl ClauseJit {
             links,
             patience: patience.into(),
             shared: Default::default(),
+            copier: None,
         })
     }
 
@@ -151,7 +155,7 @@ impl ClauseJit {
         program.verify(store.hierarchy()).map_err(JitError::new)?;
         let cases =
             cases.filter(|cases| cases.len() == program.instructions.len() && speculation::suits(program));
-        let entry = self.writer.order(Purpose::Program(target), |e| {
+        let entry = self.writer.order(Purpose::Program(target), CallConv::Tail, |e| {
             translation::translate(
                 e,
                 target,
@@ -165,22 +169,18 @@ impl ClauseJit {
         Ok(true)
     }
 
-    /// Gives a store native code for its copies, which stays good when its hierarchy changes.
+    /// Makes code for a store's copies, which it gets with a later run. That stays good when its hierarchy changes.
     #[cold]
-    pub fn compile_copier(store: &mut Store) -> Result<(), JitError> {
+    pub fn compile_copier(&mut self, store: &Store) -> Result<(), JitError> {
+        if self.copier.is_some() || self.writer.ordered.contains(&Purpose::Copier) {
+            return Ok(());
+        }
         let counts = store.copies().widths;
         let mut widths: Vec<usize> = (1..counts.len()).collect();
         widths.retain(|&width| counts[width] * RARE_WIDTH > counts[1..].iter().sum());
         widths.sort_by_key(|&width| std::cmp::Reverse(counts[width]));
-        let mut writer = Writer::<()>::new()?;
-        let entry = writer.write(writer.isa.default_call_conv(), |e| copier::translate(e, &widths))?;
-        // SAFETY: the code is `copier::translate`'s, in this memory, and stores are trusted as in `run`.
-        unsafe {
-            store.set_copier(
-                std::mem::transmute::<usize, unsafe extern "C" fn(*mut u8, usize)>(entry),
-                Box::new(writer.memory),
-            );
-        }
+        let convention = self.writer.isa.default_call_conv();
+        self.copier = self.writer.order(Purpose::Copier, convention, |e| copier::translate(e, &widths))?;
         Ok(())
     }
 
@@ -202,6 +202,14 @@ impl ClauseJit {
         }
         if !self.writer.ordered.is_empty() {
             self.collect()?;
+        }
+        if let Some(entry) = self.copier {
+            self.copier = None;
+            // SAFETY: the code is `copier::translate`'s, in this memory, and stores are trusted as below.
+            unsafe {
+                let entry = std::mem::transmute::<usize, unsafe extern "C" fn(*mut u8, usize)>(entry);
+                store.set_copier(entry, Box::new(self.writer.memory.clone()));
+            }
         }
         self.cover(targets);
         // SAFETY: `start` is the code of `glue::start`. The table has an entry for each target, which is
@@ -256,7 +264,9 @@ impl ClauseJit {
     fn compile_pair(&mut self, store: &Store, plan: &Plan, line: usize) -> Result<Option<usize>, JitError> {
         let emit =
             |e: &mut Emitter<'_>| translate_unifier(e, store, &mut self.links, |code| code.unify_by(plan));
-        let Some(kind) = plan.shared_code() else { return self.writer.order(Purpose::Pair(line), emit) };
+        let Some(kind) = plan.shared_code() else {
+            return self.writer.order(Purpose::Pair(line), CallConv::Tail, emit);
+        };
         if self.shared[kind].is_none() {
             self.shared[kind] = Some(self.writer.write(CallConv::Tail, emit)?);
         }
@@ -279,6 +289,7 @@ impl ClauseJit {
                 self.links.entries[target.index()] = entry;
             }
             Purpose::Pair(line) => self.links.pairs.lines[line].entry.set(entry),
+            Purpose::Copier => self.copier = Some(entry),
             Purpose::Void => {}
         }
     }

@@ -1,10 +1,9 @@
 //! Global tables, which backtracking leaves alone. An entry is a copy of the goal that has stored it.
 
-use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
 use indexmap::IndexMap;
-use infimum_machine::clauses::{Record, Slots, Store, Value};
+use infimum_machine::clauses::{Atom, Record, Slots, Store, Value};
 use infimum_machine::{Address, FeatureId};
 use rustc_hash::FxBuildHasher;
 
@@ -12,22 +11,12 @@ use super::{Builtin, Call, Fault, Outcome, builtin, ensure};
 use crate::Machine;
 use crate::graph::Graph;
 
-/// Keys are mostly a word or two, which are best taken one by one.
-#[derive(Default, Eq)]
-pub struct Key(smallvec::SmallVec<[u32; 4]>);
-
-impl PartialEq for Key {
-    #[inline]
-    fn eq(&self, other: &Self) -> bool {
-        self.0.iter().eq(&other.0)
-    }
-}
-
-impl Hash for Key {
-    #[inline]
-    fn hash<H: Hasher>(&self, hasher: &mut H) {
-        self.0.iter().for_each(|&word| hasher.write_u32(word));
-    }
+/// The atoms of a key, and the signatures of its structures.
+#[derive(PartialEq, Eq, Hash)]
+pub enum Key {
+    /// Up to four atoms.
+    Short(u128),
+    Long(Box<[u32]>),
 }
 
 /// What an argument may be.
@@ -44,6 +33,7 @@ pub struct Table {
     /// The numbers of the columns that make the key, and of the others.
     keys: Vec<usize>,
     values: Vec<usize>,
+    has_short_keys: bool,
     /// In the order in which their keys were first stored, as long as none is removed.
     pub entries: IndexMap<Key, Record, FxBuildHasher>,
 }
@@ -88,9 +78,14 @@ fn entry(call: &mut Call<'_, '_, '_>, index: usize) -> Outcome<Address> {
 fn declare(call: &mut Call<'_, '_, '_>) -> Outcome {
     let (ty, arguments) = call.goal(0)?;
     let columns = arguments.into_iter().map(|argument| column(call, argument));
-    let (is_key, columns): (Vec<bool>, _) = columns.collect::<Outcome<_>>()?;
-    let (keys, values) = (0..is_key.len()).partition(|&number| is_key[number]);
-    call.machine.resources.tables.insert(ty, Table { columns, keys, values, entries: IndexMap::default() });
+    let (is_key, columns): (Vec<bool>, Vec<_>) = columns.collect::<Outcome<_>>()?;
+    let (keys, values): (Vec<_>, _) = (0..is_key.len()).partition(|&number| is_key[number]);
+    let has_short_keys =
+        keys.len() <= 4 && !keys.iter().any(|&number| matches!(columns[number], Content::Structure));
+    call.machine
+        .resources
+        .tables
+        .insert(ty, Table { columns, keys, values, has_short_keys, entries: IndexMap::default() });
     Ok(())
 }
 
@@ -119,79 +114,97 @@ fn column(call: &mut Call<'_, '_, '_>, description: Address) -> Outcome<(bool, C
     Ok((is_key, content))
 }
 
+/// The atom in a column of a goal, if it fits there.
 #[inline(always)]
-fn check(store: &Store, content: &Content, value: Address) -> Result<(), Flaw> {
-    match (content, store.atom(value).value()) {
+fn check(store: &Store, content: &Content, goal: Slots, feature: FeatureId) -> Result<Atom, Flaw> {
+    let atom = store.atom_in(goal, feature);
+    match (content, atom.value()) {
         (Content::Integer(range), Value::Integer(integer)) => {
-            range.contains(&integer).then_some(()).ok_or(Flaw::OutOfRange)
+            range.contains(&integer).then_some(atom).ok_or(Flaw::OutOfRange)
         }
         (Content::Float, Value::Float(_))
         | (Content::String, Value::String(_))
-        | (Content::Type | Content::Structure, _) => Ok(()),
-        (Content::Integer(_), _) => Err(Flaw::Expected("an integer", value)),
-        (Content::Float, _) => Err(Flaw::Expected("a float", value)),
-        (Content::String, _) => Err(Flaw::Expected("a string", value)),
+        | (Content::Type | Content::Structure, _) => Ok(atom),
+        (Content::Integer(_), _) => Err(Flaw::Expected("an integer", goal, feature)),
+        (Content::Float, _) => Err(Flaw::Expected("a float", goal, feature)),
+        (Content::String, _) => Err(Flaw::Expected("a string", goal, feature)),
     }
 }
 
 /// What is wrong with an argument.
 enum Flaw {
     OutOfRange,
-    Expected(&'static str, Address),
+    Expected(&'static str, Slots, FeatureId),
 }
 
 impl Table {
     /// Puts together the key in a goal's slots.
     #[inline(always)]
-    fn read_key(
+    fn read_key(&self, store: &mut Store, features: &[FeatureId], goal: Slots) -> Result<Key, Flaw> {
+        if !self.has_short_keys {
+            return self.read_long_key(store, features, goal).map(Key::Long);
+        }
+        let mut key = 0;
+        for &number in &self.keys {
+            key = key << u32::BITS
+                | u128::from(check(store, &self.columns[number], goal, features[number])?.bits());
+        }
+        Ok(Key::Short(key))
+    }
+
+    #[inline(never)]
+    fn read_long_key(
         &self,
         store: &mut Store,
         features: &[FeatureId],
         goal: Slots,
-        key: &mut Key,
-    ) -> Result<(), Flaw> {
+    ) -> Result<Box<[u32]>, Flaw> {
+        let mut key = Vec::new();
         for &number in &self.keys {
-            let (argument, content) = (store.value(goal, features[number]), &self.columns[number]);
-            if matches!(content, Content::Structure) {
-                key.0.extend(Graph::read(store, &[argument]).signature());
-            } else {
-                check(store, content, argument)?;
-                key.0.push(store.atom(argument).bits());
+            match &self.columns[number] {
+                Content::Structure => {
+                    let argument = store.value(goal, features[number]);
+                    key.extend(Graph::read(store, &[argument]).signature());
+                }
+                content => key.push(check(store, content, goal, features[number])?.bits()),
             }
         }
-        Ok(())
+        Ok(key.into())
     }
 }
 
 #[cold]
-fn fault(call: &Call<'_, '_, '_>, flaw: Flaw) -> Fault {
-    match flaw {
-        Flaw::OutOfRange => Fault::Failed,
-        Flaw::Expected(kind, found) => call.expected(kind, found),
-    }
+fn fault(call: &mut Call<'_, '_, '_>, flaw: Flaw) -> Fault {
+    let Flaw::Expected(kind, goal, feature) = flaw else { return Fault::Failed };
+    let found = call.machine.store.value(goal, feature);
+    call.expected(kind, found)
 }
 
 /// The key that the goal's arguments make.
 fn key(call: &mut Call<'_, '_, '_>) -> Outcome<Key> {
     table(call)?;
-    let (goal, ty, mut key) = (call.argument(0), call.ty(0), Key::default());
+    let (goal, ty) = (call.argument(0), call.ty(0));
     let Machine { store, core, resources, .. } = &mut *call.machine;
     let goal = store.slots(goal)?;
-    resources.tables[&ty]
-        .read_key(store, &core.arguments, goal, &mut key)
-        .map_err(|flaw| fault(call, flaw))?;
-    Ok(key)
+    resources.tables[&ty].read_key(store, &core.arguments, goal).map_err(|flaw| fault(call, flaw))
 }
 
 fn get(call: &mut Call<'_, '_, '_>) -> Outcome {
-    let (goal, ty, mut key) = (call.argument(0), call.ty(0), Key::default());
+    let (goal, ty) = (call.argument(0), call.ty(0));
     let Machine { store, core, resources, .. } = &mut *call.machine;
     let Some(found) = resources.tables.get(&ty) else { return table(call).map(drop) };
     let goal = store.slots(goal)?;
-    if let Err(flaw) = found.read_key(store, &core.arguments, goal, &mut key) {
-        return Err(fault(call, flaw));
+    let record = match found.read_key(store, &core.arguments, goal) {
+        Ok(key) => found.entries.get(&key).ok_or(Fault::Failed)?,
+        Err(flaw) => return Err(fault(call, flaw)),
+    };
+    if let [only] = found.values[..]
+        && let Some(stored) = store.recall_leaf(record, core.arguments[only])?
+    {
+        let given = store.value(goal, core.arguments[only]);
+        return Ok(store.unify(given, stored)?);
     }
-    let entry = store.recall(found.entries.get(&key).ok_or(Fault::Failed)?)?;
+    let entry = store.recall(record)?;
     let entry = store.slots(entry)?;
     let values = || found.values.iter().map(|&number| core.arguments[number]);
     values().skip(1).for_each(|feature| _ = store.value(entry, feature));
@@ -208,12 +221,12 @@ fn set(call: &mut Call<'_, '_, '_>) -> Outcome {
     let (slots, table) = (store.slots(goal)?, resources.tables.get_mut(&ty).ok_or(Fault::Failed)?);
     let mark = store.mark();
     for (content, &feature) in table.columns.iter().zip(&core.arguments) {
-        let argument = store.value(slots, feature);
-        if let Err(flaw) = check(store, content, argument) {
-            return Err(fault(call, flaw));
-        }
+        let atom = match check(store, content, slots, feature) {
+            Ok(atom) => atom,
+            Err(flaw) => return Err(fault(call, flaw)),
+        };
         if matches!(content, Content::Type) {
-            let bare = store.leaf(store.atom(argument))?;
+            let bare = store.leaf(atom)?;
             store.replace(goal, feature, bare)?;
         }
     }

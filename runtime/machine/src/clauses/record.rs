@@ -10,7 +10,7 @@ use super::bag::Piece;
 use super::control::{ClauseMemory, LIMIT, SIZE};
 use super::{Atom, Copies, Store};
 use crate::heap::memory::CELL;
-use crate::{Address, Cell, Failed, Failure, Hierarchy, Structure};
+use crate::{Address, Cell, Failed, Failure, FeatureId, Hierarchy, Structure};
 
 /// A value that is kept outside the heap, with its root first.
 #[derive(Clone, Debug)]
@@ -53,6 +53,12 @@ impl Store {
         &self.copies
     }
 
+    /// Whether there is no native code for copies, and more than so many cells have been copied.
+    #[inline]
+    pub fn wants_copier(&self, cells: usize) -> bool {
+        self.copier.is_none() && self.copies.cells > cells
+    }
+
     /// The cells of a copy, in three parts. The heap stays as it is.
     pub(super) fn copy_cells(&mut self, address: Address) -> Result<[&[Cell]; 3], Failed> {
         let (start, gap) = (self.memory.top, self.copy_around_piece(address)?);
@@ -71,6 +77,14 @@ impl Store {
     #[inline]
     pub fn recall(&mut self, record: &Record) -> Result<Address, Failed> {
         self.load_piece(&record.0)
+    }
+
+    /// A new value for a feature of a record's root, if that is a leaf.
+    #[inline]
+    pub fn recall_leaf(&mut self, record: &Record, feature: FeatureId) -> Result<Option<Address>, Failed> {
+        let slot = self.hierarchy.features[feature.index()].slot as usize;
+        let leaf = record.0.get(1 + slot).filter(|cell| !cell.is_reference());
+        leaf.map(|&leaf| self.leaf(Atom::of_cell(leaf))).transpose()
     }
 
     /// A record of a structure of the grammar that this store has [adopted](Store::adopt).

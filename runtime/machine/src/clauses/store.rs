@@ -217,6 +217,12 @@ impl Store {
         self.bind(slots.0, self.hierarchy.features[feature.index()].slot as usize)
     }
 
+    /// The type or the literal of [`Store::value`].
+    #[inline]
+    pub fn atom_in(&self, slots: Slots, feature: FeatureId) -> Atom {
+        self.atom(slots.0.slot(self.hierarchy.features[feature.index()].slot as usize))
+    }
+
     /// The value of a feature. The type is lowered until it has it.
     #[inline]
     pub fn require(&mut self, address: Address, feature: FeatureId) -> Result<Address, Failed> {
