@@ -3,7 +3,7 @@
 //! first, so that the nodes of a list come one after the other and its branches are foreseen.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use cranelift_frontend::Variable;
 use infimum_machine::Cell;
 use infimum_machine::clauses::native::{COPY_END, SCRATCH, TOP};
@@ -44,26 +44,34 @@ pub fn translate(e: &mut Emitter<'_>, widths: &[usize]) {
         e.def_var(variable, value);
         variable
     });
-    let header = e.load_cell(root, 0);
+    let [again, node, finished] = [(); 3].map(|()| e.create_block());
+    let [from, header, to] = [(); 3].map(|()| e.append_block_param(node, POINTER));
     let mut copier = Copier { e, start, end, reached, open };
-    copier.start_node(root, header);
-    let [again, finished] = [(); 2].map(|()| copier.e.create_block());
-    copier.e.fall_into(again);
-    for (less, more) in [(open_list, copier.e.use_var(open)), (copier.e.use_var(end), limit)] {
-        let goes_on = copier.e.ins().icmp(IntCC::UnsignedLessThan, less, more);
-        copier.e.continue_if(goes_on, finished);
-    }
+    let first = copier.e.load_cell(root, 0);
+    let copy = copier.start_node(root, first);
+    copier.e.ins().jump(node, &[root.into(), first.into(), copy.into()]);
+
+    copier.e.switch_to_block(again);
+    let entry = copier.e.use_var(open);
+    let is_left = copier.e.ins().icmp(IntCC::NotEqual, entry, open_list);
+    copier.e.continue_if(is_left, finished);
     copier.advance(open, -OPEN);
     let entry = copier.e.use_var(open);
-    let from = copier.e.load(POINTER, entry, 0);
-    let (header, distance) = (copier.e.load_word(entry, ADDRESS), copier.e.load_word(entry, ADDRESS + WORD));
-    let to = copier.e.ins().iadd(from, distance);
+    let (next, cell) = (copier.e.load(POINTER, entry, 0), copier.e.load_word(entry, ADDRESS));
+    let distance = copier.e.load_word(entry, ADDRESS + WORD);
+    let copy = copier.e.ins().iadd(next, distance);
+    copier.e.ins().jump(node, &[next.into(), cell.into(), copy.into()]);
+
+    copier.e.switch_to_block(node);
+    let so_far = copier.e.use_var(end);
+    let has_room = copier.e.ins().icmp(IntCC::UnsignedLessThan, so_far, limit);
+    copier.e.continue_if(has_room, finished);
     let bytes = copier.e.width_bits(header);
     for &width in widths {
         let (fits, other) =
             (copier.e.ins().icmp_imm_u(IntCC::Equal, bytes, (width * WORD) as i64), copier.e.create_block());
         copier.e.continue_if(fits, other);
-        (1..=width).rev().for_each(|slot| copier.fill(from, to, slot * WORD));
+        (1..=width).rev().for_each(|slot| copier.fill(from, to, slot * WORD, (slot == 1).then_some(node)));
         copier.e.ins().jump(again, &[]);
         copier.e.switch_to_block(other);
     }
@@ -72,11 +80,12 @@ pub fn translate(e: &mut Emitter<'_>, widths: &[usize]) {
     copier.e.switch_to_block(any_slot);
     let distance = copier.e.append_block_param(any_slot, POINTER);
     let [from, to] = [from, to].map(|node| copier.e.ins().iadd(node, distance));
-    copier.fill(from, to, 0);
+    copier.fill(from, to, 0, None);
     let before = copier.e.ins().iadd_imm_s(distance, -(WORD as i64));
     copier.e.ins().brif(before, any_slot, &[before.into()], again, &[]);
 
     copier.e.switch_to_block(finished);
+    copier.e.set_cold_block(finished);
     let end = copier.e.use_var(end);
     let top = copier.e.ins().isub(end, heap);
     copier.e.store_word(top, heap, TOP);
@@ -85,14 +94,19 @@ pub fn translate(e: &mut Emitter<'_>, widths: &[usize]) {
 }
 
 impl Copier<'_, '_> {
-    /// Gives the slot at a distance from `to` the value of that at the same distance from `from`.
-    fn fill(&mut self, from: Value, to: Value, distance: usize) {
+    /// Gives the slot at a distance from `to` the value of that at the same distance from `from`. A new node goes
+    /// straight to the block `next` if there is one, and otherwise waits.
+    fn fill(&mut self, from: Value, to: Value, distance: usize, next: Option<Block>) {
         let [done, follow, resolved, new, leaf] = [(); 5].map(|()| self.e.create_block());
         let cell = self.e.load_cell(from, distance);
         self.e.store_word(cell, to, distance);
         let is_shared = self.e.ins().band_imm_u(cell, i64::from(Cell::SHARED));
         self.e.continue_if(is_shared, done);
-        let mut found = [self.e.ins().iadd_imm_s(from, distance as i64), cell];
+        // The first step takes no branch, and few values need another.
+        let (flags, slot) = (self.e.constant(FLAGS), (from, distance as i32));
+        let place = self.e.follow(slot, flags);
+        let mut found = [self.e.address(place), self.e.signed_cell_at(place)];
+        self.e.set_cold_block(follow);
         for block in [follow, resolved] {
             let (is_reference, arguments) =
                 (self.e.ins().band_imm_u(found[1], i64::from(Cell::REFERENCE)), found.map(Into::into));
@@ -133,18 +147,25 @@ impl Copier<'_, '_> {
         let end = self.e.use_var(self.end);
         self.point(to, distance, end);
         self.start_node(at, cell);
-        self.e.fall_into(done);
+        if let Some(next) = next {
+            self.e.ins().jump(next, &[at.into(), cell.into(), end.into()]);
+        } else {
+            let (entry, distance) = (self.list(self.open, OPEN, at, cell), self.e.ins().isub(end, at));
+            self.e.store_word(distance, entry, ADDRESS + WORD);
+            self.e.ins().jump(done, &[]);
+        }
+        self.e.switch_to_block(done);
     }
 
-    fn start_node(&mut self, at: Value, header: Value) {
+    /// Makes room for a node's copy, and returns its address.
+    fn start_node(&mut self, at: Value, header: Value) -> Value {
         let (copy, bytes) = (self.e.use_var(self.end), self.e.width_bits(header));
         self.e.store_word(header, copy, 0);
         self.forward(at, header, copy);
-        let (entry, distance) = (self.list(self.open, OPEN, at, header), self.e.ins().isub(copy, at));
-        self.e.store_word(distance, entry, ADDRESS + WORD);
         let last = self.e.ins().iadd(copy, bytes);
         let end = self.e.ins().iadd_imm_s(last, WORD as i64);
         self.e.def_var(self.end, end);
+        copy
     }
 
     /// Makes a value a reference to its copy, and lists it.
