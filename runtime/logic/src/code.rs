@@ -42,8 +42,6 @@ pub enum Step {
     Interpreted(ClauseProgram),
     /// One that it runs until it has earned native code.
     Observed(Box<Candidate>),
-    /// One whose native code is being compiled.
-    Compiling(Box<Candidate>),
     /// One that has native code.
     Native(Box<Candidate>),
 }
@@ -74,7 +72,7 @@ impl Code {
     pub fn known(&self, target: Target) -> Option<Known<'_>> {
         match &self.steps[target.index()] {
             Step::Builtin(builtin) => builtin.intrinsic.map(Known::Intrinsic),
-            Step::Observed(candidate) | Step::Compiling(candidate) | Step::Native(candidate) => {
+            Step::Observed(candidate) | Step::Native(candidate) => {
                 let is_entry = self.entries.get(&self.owners[target.index()]) == Some(&target);
                 (!is_entry).then_some(Known::Program(&candidate.program))
             }

@@ -25,8 +25,6 @@ const SMALL_PART: usize = 256;
 const RUNS_FOR_A_SMALL_PART: usize = 8;
 /// Copying this many cells counts as one run on the way to native code for it.
 pub const CELLS_PER_RUN: usize = 256;
-/// Whoever asks for native code after fewer runs than this wants to see it run, and waits for it.
-const LEAST_RUNS_FOR_BACKGROUND: u32 = 50;
 /// A unification without native code counts as this many runs, since all below it goes without too.
 const RUNS_PER_UNIFICATION: u32 = 4;
 
@@ -82,7 +80,6 @@ impl Machine<'_> {
             target = match &mut self.code.steps[target.index()] {
                 Step::Interpreted(program) => self.store.interpret(program),
                 Step::Observed(_) => self.observe(target)?,
-                Step::Compiling(_) => self.await_code(target)?,
                 Step::Native(_) => self.run_native(target, console)?,
                 &mut Step::Builtin(builtin) => self.call_builtin(builtin, console)?,
                 Step::Succeeded => return Ok(true),
@@ -111,8 +108,9 @@ impl Machine<'_> {
             let Step::Builtin(builtin) = self.code.steps[target.index()] else {
                 return if self.store.take_retreat() { self.observe(target) } else { Ok(target) };
             };
-            if self.store.wants_copier(self.copier_due) {
-                jit.compile_copier(&self.store).map_err(no_native_code)?;
+            if self.store.copies().cells > self.copier_due {
+                self.copier_due = usize::MAX;
+                jit.compile_copier(&mut self.store).map_err(no_native_code)?;
             }
             if self.store.exhausted().is_some() {
                 break;
@@ -194,13 +192,11 @@ impl Machine<'_> {
     /// Gives a program native code, where Cranelift has a back end and the program is not huge.
     fn compile(&mut self, target: Target, is_partial: bool) -> Result<(), Stop> {
         let runs = self.options.compile_after.unwrap_or(0);
-        let mut jit = self.code.jit.take().or_else(|| {
-            let mut jit = ClauseJit::for_host(&self.store, runs / RUNS_PER_UNIFICATION).ok()?;
-            if runs >= LEAST_RUNS_FOR_BACKGROUND {
-                jit.work_in_background();
-            }
-            Some(jit)
-        });
+        let mut jit = self
+            .code
+            .jit
+            .take()
+            .or_else(|| ClauseJit::for_host(&self.store, runs / RUNS_PER_UNIFICATION).ok());
         let mut compiled = Ok(false);
         if let (Some(jit), Step::Observed(candidate) | Step::Native(candidate)) =
             (&mut jit, &self.code.steps[target.index()])
@@ -213,24 +209,9 @@ impl Machine<'_> {
         let has_code = compiled.map_err(no_native_code)?;
         let step = &mut self.code.steps[target.index()];
         if let Step::Observed(candidate) | Step::Native(candidate) = std::mem::replace(step, Step::Overflow) {
-            *step = if has_code { Step::Compiling(candidate) } else { Step::Interpreted(candidate.program) };
+            *step = if has_code { Step::Native(candidate) } else { Step::Interpreted(candidate.program) };
         }
         Ok(())
-    }
-
-    /// Interprets a program if its native code has not come yet.
-    fn await_code(&mut self, target: Target) -> Result<Target, Stop> {
-        let is_compiling = self.code.jit.as_mut().map(|jit| jit.is_compiling(target));
-        let (is_compiling, step) =
-            (is_compiling.transpose().map_err(no_native_code)?, &mut self.code.steps[target.index()]);
-        if let (Some(true), Step::Compiling(candidate)) = (is_compiling, &*step) {
-            return Ok(self.store.interpret(&candidate.program));
-        }
-        *step = match std::mem::replace(step, Step::Overflow) {
-            Step::Compiling(candidate) => Step::Native(candidate),
-            other => other,
-        };
-        Ok(target)
     }
 
     /// Goes to the first of these clauses that may match, with a choice point if another one may.

@@ -55,28 +55,15 @@ struct Links {
     relations: FxHashMap<TypeId, Box<[u8]>>,
 }
 
-/// Where the address of a function goes when it has been compiled.
-#[derive(Clone, Copy, PartialEq)]
-enum Purpose {
-    Program(Target),
-    /// A line of the table of pairs.
-    Pair(usize),
-    Copier,
-    /// Its target has been forgotten meanwhile.
-    Void,
-}
-
 /// The native code for one store, which is good until the store's hierarchy changes.
 pub struct ClauseJit {
-    writer: Writer<Purpose>,
+    writer: Writer,
     links: Links,
     start: usize,
     /// How often a pair of types goes to the machine's unifier before it gets code.
     patience: u64,
     /// The code for the plans that do not depend on their types.
     shared: [Option<usize>; Plan::SHARED_CODES],
-    /// The code for copies, until the store has been given it.
-    copier: Option<usize>,
 }
 
 impl ClauseJit {
@@ -116,20 +103,7 @@ impl ClauseJit {
             links,
             patience: patience.into(),
             shared: Default::default(),
-            copier: None,
         })
-    }
-
-    /// From now on, programs and pairs are compiled on another thread where that is of use, and get their code
-    /// some time after [`ClauseJit::compile`] has returned.
-    pub fn work_in_background(&mut self) {
-        self.writer.start_thread();
-    }
-
-    /// Whether a target's code is still being compiled.
-    pub fn is_compiling(&mut self, target: Target) -> Result<bool, JitError> {
-        self.collect()?;
-        Ok(self.writer.ordered.contains(&Purpose::Program(target)))
     }
 
     /// Whether a program is long enough for [`ClauseJit::compile`] to want its cases.
@@ -155,7 +129,7 @@ impl ClauseJit {
         program.verify(store.hierarchy()).map_err(JitError::new)?;
         let cases =
             cases.filter(|cases| cases.len() == program.instructions.len() && speculation::suits(program));
-        let entry = self.writer.order(Purpose::Program(target), CallConv::Tail, |e| {
+        let entry = self.writer.write(CallConv::Tail, |e| {
             translation::translate(
                 e,
                 target,
@@ -165,29 +139,30 @@ impl ClauseJit {
                 &mut self.links,
             )
         })?;
-        entry.into_iter().for_each(|entry| self.install(Purpose::Program(target), entry));
+        self.cover(target.index() + 1);
+        self.links.entries[target.index()] = entry;
         Ok(true)
     }
 
-    /// Makes code for a store's copies, which it gets with a later run. That stays good when its hierarchy changes.
+    /// Gives a store native code for its copies, which stays good when its hierarchy changes.
     #[cold]
-    pub fn compile_copier(&mut self, store: &Store) -> Result<(), JitError> {
-        if self.copier.is_some() || self.writer.ordered.contains(&Purpose::Copier) {
-            return Ok(());
-        }
+    pub fn compile_copier(&mut self, store: &mut Store) -> Result<(), JitError> {
         let counts = store.copies().widths;
         let mut widths: Vec<usize> = (1..counts.len()).collect();
         widths.retain(|&width| counts[width] * RARE_WIDTH > counts[1..].iter().sum());
         widths.sort_by_key(|&width| std::cmp::Reverse(counts[width]));
         let convention = self.writer.isa.default_call_conv();
-        self.copier = self.writer.order(Purpose::Copier, convention, |e| copier::translate(e, &widths))?;
+        let entry = self.writer.write(convention, |e| copier::translate(e, &widths))?;
+        // SAFETY: the code is `copier::translate`'s, in this memory, and stores are trusted as in `run`.
+        unsafe {
+            let entry = std::mem::transmute::<usize, unsafe extern "C" fn(*mut u8, usize)>(entry);
+            store.set_copier(entry, Box::new(self.writer.memory.clone()));
+        }
         Ok(())
     }
 
     /// Has native code stop at a target again.
     pub fn forget(&mut self, target: Target) {
-        let ordered = self.writer.ordered.iter_mut().filter(|purpose| **purpose == Purpose::Program(target));
-        ordered.for_each(|purpose| *purpose = Purpose::Void);
         if let Some(entry) = self.links.entries.get_mut(target.index()) {
             *entry = self.links.exit;
         }
@@ -199,17 +174,6 @@ impl ClauseJit {
     pub fn run(&mut self, store: &mut Store, target: Target, targets: usize) -> Result<Target, JitError> {
         if self.links.pairs.misses.get() > self.patience {
             self.compile_pairs(store)?;
-        }
-        if !self.writer.ordered.is_empty() {
-            self.collect()?;
-        }
-        if let Some(entry) = self.copier {
-            self.copier = None;
-            // SAFETY: the code is `copier::translate`'s, in this memory, and stores are trusted as below.
-            unsafe {
-                let entry = std::mem::transmute::<usize, unsafe extern "C" fn(*mut u8, usize)>(entry);
-                store.set_copier(entry, Box::new(self.writer.memory.clone()));
-            }
         }
         self.cover(targets);
         // SAFETY: `start` is the code of `glue::start`. The table has an entry for each target, which is
@@ -247,11 +211,9 @@ impl ClauseJit {
             let free =
                 [number, number ^ 1].into_iter().find(|&free| self.links.pairs.lines[free].key.get() == 0);
             if let Some(free) = free.filter(|_| line.misses.get() > self.patience) {
-                let entry = match Plan::new(store, line.missed.get()) {
-                    Some(plan) => self.compile_pair(store, &plan, free)?,
-                    None => None,
-                };
-                let entry = entry.unwrap_or(self.links.pairs.general);
+                let plan = Plan::new(store, line.missed.get());
+                let entry =
+                    plan.map_or(Ok(self.links.pairs.general), |plan| self.compile_pair(store, &plan))?;
                 self.links.pairs.lines[number].misses.set(0);
                 self.links.pairs.lines[free].entry.set(entry);
                 self.links.pairs.lines[free].key.set(line.missed.get());
@@ -260,38 +222,15 @@ impl ClauseJit {
         Ok(())
     }
 
-    /// The code for a plan, unless it is to come to this line later.
-    fn compile_pair(&mut self, store: &Store, plan: &Plan, line: usize) -> Result<Option<usize>, JitError> {
+    fn compile_pair(&mut self, store: &Store, plan: &Plan) -> Result<usize, JitError> {
+        if let Some(known) = plan.shared_code().and_then(|kind| self.shared[kind]) {
+            return Ok(known);
+        }
         let emit =
             |e: &mut Emitter<'_>| translate_unifier(e, store, &mut self.links, |code| code.unify_by(plan));
-        let Some(kind) = plan.shared_code() else {
-            return self.writer.order(Purpose::Pair(line), CallConv::Tail, emit);
-        };
-        if self.shared[kind].is_none() {
-            self.shared[kind] = Some(self.writer.write(CallConv::Tail, emit)?);
-        }
-        Ok(self.shared[kind])
-    }
-
-    /// Puts the functions that the thread has finished in their places.
-    #[cold]
-    fn collect(&mut self) -> Result<(), JitError> {
-        while let Some((purpose, entry)) = self.writer.collect()? {
-            self.install(purpose, entry);
-        }
-        Ok(())
-    }
-
-    fn install(&mut self, purpose: Purpose, entry: usize) {
-        match purpose {
-            Purpose::Program(target) => {
-                self.cover(target.index() + 1);
-                self.links.entries[target.index()] = entry;
-            }
-            Purpose::Pair(line) => self.links.pairs.lines[line].entry.set(entry),
-            Purpose::Copier => self.copier = Some(entry),
-            Purpose::Void => {}
-        }
+        let entry = self.writer.write(CallConv::Tail, emit)?;
+        plan.shared_code().inspect(|&kind| self.shared[kind] = Some(entry));
+        Ok(entry)
     }
 
     #[inline]

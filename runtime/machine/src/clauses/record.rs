@@ -53,12 +53,6 @@ impl Store {
         &self.copies
     }
 
-    /// Whether there is no native code for copies, and more than so many cells have been copied.
-    #[inline]
-    pub fn wants_copier(&self, cells: usize) -> bool {
-        self.copier.is_none() && self.copies.cells > cells
-    }
-
     /// The cells of a copy, in three parts. The heap stays as it is.
     pub(super) fn copy_cells(&mut self, address: Address) -> Result<[&[Cell]; 3], Failed> {
         let (start, gap) = (self.memory.top, self.copy_around_piece(address)?);
