@@ -103,8 +103,10 @@ impl Copier<'_, '_> {
         let is_shared = self.e.ins().band_imm_u(cell, i64::from(Cell::SHARED));
         self.e.continue_if(is_shared, done);
         // The first step takes no branch, and few values need another.
-        let (flags, slot) = (self.e.constant(FLAGS), (from, distance as i32));
-        let place = self.e.follow(slot, flags);
+        let (is_reference, itself) =
+            (self.e.ins().band_imm_u(cell, i64::from(Cell::REFERENCE)), self.e.constant(FLAGS));
+        let reference = self.e.ins().select(is_reference, cell, itself);
+        let place = (self.e.ins().iadd(from, reference), distance as i32 - FLAGS as i32);
         let mut found = [self.e.address(place), self.e.signed_cell_at(place)];
         self.e.set_cold_block(follow);
         for block in [follow, resolved] {

@@ -1,16 +1,16 @@
-//! Built-in predicates that look at no more than a cell or two. Their code stands where they are called, and the
+//! Built-in predicates that look at only a few cells. Their code stands where they are called, and the
 //! program that follows such a call is compiled along with it, so the call needs no frame. A short program for a
 //! disjunction is compiled along with its caller in the same way.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use cranelift_codegen::ir::{Block, InstBuilder, Value, types};
 use infimum_machine::Cell;
-use infimum_machine::clauses::native::STRING_LENGTHS;
-use infimum_machine::clauses::{Atom, Cases, ClauseProgram, Entry};
-use infimum_machine::code::{In, Instruction, Target};
+use infimum_machine::clauses::native::{LEAVES, STRING_LENGTHS};
+use infimum_machine::clauses::{Atom, Cases, ClauseProgram, Entry, leaves};
+use infimum_machine::code::{In, Instruction, Out, Target};
 
 use super::glue::WORD;
-use super::translation::{Translation, cost};
+use super::translation::{Resolved, Translation, cost};
 use crate::emit::POINTER;
 
 /// The most instructions that are added to a program after each call, and the most calls in a row.
@@ -31,6 +31,9 @@ pub enum Intrinsic {
     IsString,
     /// The second value is the length of the first. Unless that is a string, the built-in itself is called.
     StringLength,
+    /// Unifies the last argument of a goal with what a table has for the others. The built-in is called unless the
+    /// [cache](infimum_machine::clauses::leaves) has that.
+    TableEntry,
 }
 
 /// What a target stands for, and will for as long as the native code lives.
@@ -70,7 +73,11 @@ fn call_at<'a>(code: &[Instruction], targets: Targets<'a>) -> Option<(Intrinsic,
         return None;
     };
     let Known::Intrinsic(intrinsic) = targets(target)? else { return None };
-    let arity = if matches!(intrinsic, Intrinsic::IsInteger | Intrinsic::IsString) { 1 } else { 2 };
+    let arity = if matches!(intrinsic, Intrinsic::IsInteger | Intrinsic::IsString | Intrinsic::TableEntry) {
+        1
+    } else {
+        2
+    };
     (arguments.index() == arity).then_some((intrinsic, sequel))
 }
 
@@ -121,7 +128,8 @@ impl Translation<'_, '_> {
             }
         }
         self.cases = Cases::ALL;
-        let misused = self.cold_block();
+        let misused =
+            if intrinsic == Intrinsic::TableEntry { self.e.create_block() } else { self.cold_block() };
         self.with_registers(&arguments, 3, 0, |this| this.intrinsic(intrinsic, misused));
         match sequel {
             Some(sequel) => self.inline(sequel, &passed),
@@ -173,6 +181,7 @@ impl Translation<'_, '_> {
                     if intrinsic == Intrinsic::Identical { IntCC::Equal } else { IntCC::NotEqual };
                 self.e.ins().icmp(condition, place, other)
             }
+            Intrinsic::TableEntry => return self.table_entry((place, cell), misused),
             Intrinsic::IsInteger => self.is_integer(cell),
             Intrinsic::IsString => string(self).0,
             Intrinsic::StringLength => {
@@ -185,5 +194,53 @@ impl Translation<'_, '_> {
             }
         };
         self.e.continue_if(holds, self.backtrack);
+    }
+
+    fn table_entry(&mut self, (goal, header): Resolved, unknown: Block) {
+        let (is_leaf, bytes) =
+            (self.e.ins().band_imm_u(header, i64::from(Cell::SHARED)), self.e.width_bits(header));
+        self.leave_if(is_leaf, unknown);
+        let (node, keyed, zero) = (self.address(goal), self.e.create_block(), self.e.constant(0));
+        let mut words = [header, zero, zero];
+        for slot in 1..leaves::MAX_WIDTH {
+            let (is_key, key) = (
+                self.e.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, bytes, (slot * WORD) as i64),
+                self.e.create_block(),
+            );
+            self.e.ins().brif(is_key, key, &[], keyed, &[words[1].into(), words[2].into()]);
+            self.e.switch_to_block(key);
+            let place =
+                (self.e.ins().iadd_imm_s(goal, (slot * WORD) as i64), self.e.load_cell(node, slot * WORD));
+            let (_, cell) = self.settle(place);
+            words[slot] = self.e.ins().bor_imm_u(cell, i64::from(Cell::SHARED));
+        }
+        self.e.ins().jump(keyed, &[words[1].into(), words[2].into()]);
+        self.e.switch_to_block(keyed);
+        words[1..].iter_mut().for_each(|word| *word = self.e.append_block_param(keyed, POINTER));
+        let words = words.map(|word| self.e.ins().ireduce(types::I32, word));
+        let products = words
+            .iter()
+            .zip(leaves::FACTORS)
+            .map(|(&word, factor)| self.e.ins().imul_imm_u(word, i64::from(factor)));
+        let products: Vec<Value> = products.collect();
+        let sum = products[1..].iter().fold(products[0], |sum, &product| self.e.ins().iadd(sum, product));
+        let number = self.e.ins().ushr_imm_u(sum, i64::from(u32::BITS - leaves::LINES.ilog2()));
+        let number = self.e.ins().uextend(POINTER, number);
+        let line = self.e.index(self.heap, number, size_of::<leaves::Line>());
+        for (at, word) in words.into_iter().enumerate() {
+            let known = self.e.load(types::I32, line, LEAVES + at * WORD);
+            let is_same = self.e.ins().icmp(IntCC::Equal, known, word);
+            self.e.continue_if(is_same, unknown);
+        }
+        let (leaf, last) =
+            (self.e.load_cell(line, LEAVES + leaves::MAX_WIDTH * WORD), self.e.ins().iadd(node, bytes));
+        let cell = self.e.load_cell(last, 0);
+        let (bound, value) =
+            (self.e.ins().bor_imm_u(cell, i64::from(Cell::SHARED)), self.e.ins().iadd(goal, bytes));
+        self.e.store_word(bound, last, 0);
+        self.set(Out(1), value);
+        self.allocate(Out(2), 1);
+        self.put(In(2), 0, leaf);
+        self.unify(In(2), In(1));
     }
 }

@@ -1,8 +1,10 @@
 //! Global tables, which backtracking leaves alone. An entry is a copy of the goal that has stored it.
 
+use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
-use indexmap::IndexMap;
+use indexmap::{Equivalent, IndexMap};
+use infimum_jit::Intrinsic;
 use infimum_machine::clauses::{Atom, Record, Slots, Store, Value};
 use infimum_machine::{Address, FeatureId};
 use rustc_hash::FxBuildHasher;
@@ -12,11 +14,32 @@ use crate::Machine;
 use crate::graph::Graph;
 
 /// The atoms of a key, and the signatures of its structures.
-#[derive(PartialEq, Eq, Hash)]
+#[derive(PartialEq, Eq)]
 pub enum Key {
-    /// Up to four atoms.
-    Short(u128),
+    /// Up to two atoms.
+    Short(u64),
     Long(Box<[u32]>),
+}
+
+impl Hash for Key {
+    #[inline]
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        match self {
+            Self::Short(atoms) => hasher.write_u64(*atoms),
+            Self::Long(words) => words.hash(hasher),
+        }
+    }
+}
+
+/// Looks a [`Key::Short`] up without the code for the others.
+#[derive(Hash)]
+struct Short(u64);
+
+impl Equivalent<Key> for Short {
+    #[inline]
+    fn equivalent(&self, key: &Key) -> bool {
+        matches!(key, Key::Short(atoms) if *atoms == self.0)
+    }
 }
 
 /// What an argument may be.
@@ -40,12 +63,19 @@ pub struct Table {
 
 pub const ALL: &[Builtin] = &[
     builtin("declare_array", 1, declare),
-    builtin("delete_array", 1, |call| ensure(call.machine.resources.tables.remove(&call.ty(0)).is_some())),
-    builtin("clear_array", 1, |call| table(call).map(|table| table.entries.clear())),
+    builtin("delete_array", 1, |call| {
+        call.machine.store.forget_leaves();
+        ensure(call.machine.resources.tables.remove(&call.ty(0)).is_some())
+    }),
+    builtin("clear_array", 1, |call| {
+        call.machine.store.forget_leaves();
+        table(call).map(|table| table.entries.clear())
+    }),
     builtin("set_array", 1, set),
-    builtin("get_array", 1, get),
+    builtin("get_array", 1, get).known_as(Intrinsic::TableEntry),
     builtin("unset_array", 1, |call| {
-        let key = key(call)?;
+        let (key, goal) = (key(call)?, call.machine.store.slots(call.argument(0))?);
+        call.machine.store.note_leaf(goal, None);
         ensure(table(call)?.entries.swap_remove(&key).is_some())
     }),
     builtin("db_findall", 2, |call| {
@@ -77,11 +107,12 @@ fn entry(call: &mut Call<'_, '_, '_>, index: usize) -> Outcome<Address> {
 
 fn declare(call: &mut Call<'_, '_, '_>) -> Outcome {
     let (ty, arguments) = call.goal(0)?;
+    call.machine.store.forget_leaves();
     let columns = arguments.into_iter().map(|argument| column(call, argument));
     let (is_key, columns): (Vec<bool>, Vec<_>) = columns.collect::<Outcome<_>>()?;
     let (keys, values): (Vec<_>, _) = (0..is_key.len()).partition(|&number| is_key[number]);
     let has_short_keys =
-        keys.len() <= 4 && !keys.iter().any(|&number| matches!(columns[number], Content::Structure));
+        keys.len() <= 2 && !keys.iter().any(|&number| matches!(columns[number], Content::Structure));
     call.machine
         .resources
         .tables
@@ -147,7 +178,7 @@ impl Table {
         let mut key = 0;
         for &number in &self.keys {
             key = key << u32::BITS
-                | u128::from(check(store, &self.columns[number], goal, features[number])?.bits());
+                | u64::from(check(store, &self.columns[number], goal, features[number])?.bits());
         }
         Ok(Key::Short(key))
     }
@@ -191,17 +222,24 @@ fn key(call: &mut Call<'_, '_, '_>) -> Outcome<Key> {
 
 fn get(call: &mut Call<'_, '_, '_>) -> Outcome {
     let (goal, ty) = (call.argument(0), call.ty(0));
-    let Machine { store, core, resources, .. } = &mut *call.machine;
+    let Machine { store, core, resources, code, constraint_goals, .. } = &mut *call.machine;
     let Some(found) = resources.tables.get(&ty) else { return table(call).map(drop) };
     let goal = store.slots(goal)?;
     let record = match found.read_key(store, &core.arguments, goal) {
+        Ok(Key::Short(atoms)) => found.entries.get(&Short(atoms)).ok_or(Fault::Failed)?,
         Ok(key) => found.entries.get(&key).ok_or(Fault::Failed)?,
         Err(flaw) => return Err(fault(call, flaw)),
     };
     if let [only] = found.values[..]
-        && let Some(stored) = store.recall_leaf(record, core.arguments[only])?
+        && let Some(stored) = store.leaf_in(record, core.arguments[only])
     {
-        let given = store.value(goal, core.arguments[only]);
+        // Native code takes the last slot for the value, and runs no goals of constraints.
+        let is_last = || store.hierarchy().row(ty) == &core.arguments[..=only];
+        if code.jit.is_some() && found.has_short_keys && constraint_goals.is_empty() && is_last() {
+            store.note_leaf(goal, Some(stored));
+        }
+        ensure(store.glb(store.atom_in(goal, core.arguments[only]), stored).is_some())?;
+        let (given, stored) = (store.value(goal, core.arguments[only]), store.leaf(stored)?);
         return Ok(store.unify(given, stored)?);
     }
     let entry = store.recall(record)?;
@@ -220,6 +258,7 @@ fn set(call: &mut Call<'_, '_, '_>) -> Outcome {
     let Machine { store, core, resources, .. } = &mut *call.machine;
     let (slots, table) = (store.slots(goal)?, resources.tables.get_mut(&ty).ok_or(Fault::Failed)?);
     let mark = store.mark();
+    store.note_leaf(slots, None);
     for (content, &feature) in table.columns.iter().zip(&core.arguments) {
         let atom = match check(store, content, slots, feature) {
             Ok(atom) => atom,

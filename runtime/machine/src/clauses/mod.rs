@@ -14,6 +14,7 @@ mod bag;
 mod control;
 mod experience;
 mod interpreter;
+pub mod leaves;
 pub mod native;
 mod record;
 mod stack;

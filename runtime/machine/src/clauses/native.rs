@@ -48,6 +48,8 @@ pub const START: usize = CONTROL + offset_of!(Control, start);
 pub const RETREATED: usize = CONTROL + offset_of!(Control, retreated);
 /// By string, the cell of its length.
 pub const STRING_LENGTHS: usize = CONTROL + offset_of!(Control, string_lengths);
+/// The lines of [`leaves`](super::leaves).
+pub const LEAVES: usize = CONTROL + offset_of!(Control, leaves);
 /// The arguments.
 pub const ARGUMENTS: usize = CONTROL + offset_of!(Control, arguments);
 

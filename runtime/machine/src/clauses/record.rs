@@ -73,12 +73,11 @@ impl Store {
         self.load_piece(&record.0)
     }
 
-    /// A new value for a feature of a record's root, if that is a leaf.
+    /// The value of a feature of a record's root, if that is a leaf.
     #[inline]
-    pub fn recall_leaf(&mut self, record: &Record, feature: FeatureId) -> Result<Option<Address>, Failed> {
+    pub fn leaf_in(&self, record: &Record, feature: FeatureId) -> Option<Atom> {
         let slot = self.hierarchy.features[feature.index()].slot as usize;
-        let leaf = record.0.get(1 + slot).filter(|cell| !cell.is_reference());
-        leaf.map(|&leaf| self.leaf(Atom::of_cell(leaf))).transpose()
+        record.0.get(1 + slot).filter(|cell| !cell.is_reference()).map(|&leaf| Atom::of_cell(leaf))
     }
 
     /// A record of a structure of the grammar that this store has [adopted](Store::adopt).

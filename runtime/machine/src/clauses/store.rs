@@ -41,7 +41,7 @@ impl fmt::Display for Exhausted {
 
 /// The slots of a node.
 #[derive(Clone, Copy, Debug)]
-pub struct Slots(Address);
+pub struct Slots(pub(super) Address);
 
 /// The state of a machine that runs clauses. After a failure, only backtracking makes the heap usable again.
 pub struct Store {
@@ -58,6 +58,8 @@ pub struct Store {
     pub(super) exhausted: Option<Exhausted>,
     /// Whether the hierarchy has changed since the caches were filled.
     pub(super) is_stale: bool,
+    /// Whether any line of [`leaves`](super::leaves) is filled.
+    pub(super) has_leaves: bool,
     strings: Vec<Rc<[u8]>>,
     string_numbers: FxHashMap<Rc<[u8]>, usize>,
     string_bytes: usize,
@@ -82,6 +84,7 @@ impl Store {
             complaint: None,
             exhausted: None,
             is_stale: false,
+            has_leaves: false,
             strings: Vec::new(),
             string_numbers: FxHashMap::default(),
             string_bytes: 0,
@@ -92,6 +95,7 @@ impl Store {
 
     /// Empties the heap and the stack.
     pub fn clear(&mut self) {
+        self.forget_leaves();
         let memory = &mut *self.memory;
         if std::mem::take(&mut self.is_stale) {
             memory.cache.fill(Zeroable::zeroed());
@@ -159,6 +163,7 @@ impl Store {
     }
 
     /// The greatest lower bound.
+    #[inline]
     pub fn glb(&self, left: Atom, right: Atom) -> Option<Atom> {
         match (left.ty(), right.ty()) {
             (Some(left), Some(right)) => self.hierarchy.glb(left, right).map(Atom::of_type),
