@@ -107,3 +107,15 @@ fn tree(node: &Derivation) -> String {
         node.daughters().iter().map(tree).chain(node.form().map(|form| format!("{form:?}"))).collect();
     format!("({} {})", node.label.as_ref().unwrap_or(&node.name), below.join(" "))
 }
+
+#[test]
+fn open_lists_rule_sisters_out_without_a_unification() {
+    for engine in [Engine::Jit, Engine::Interpreter] {
+        let grammar = Grammar::compile(case(Path::new("parse/open-lists.tdl")), engine).unwrap();
+        let attempts = |input| grammar.parser().parse(input, &Options::default()).statistics.attempts;
+        assert_eq!(
+            ["pluses minus", "plus minuses", "mixed pluses", "pluses plus"].map(attempts),
+            [0, 0, 0, 1]
+        );
+    }
+}

@@ -81,3 +81,63 @@ fn division_by_a_constant_is_exact() {
         }
     }
 }
+
+#[test]
+fn tables_give_what_was_last_stored() {
+    const PROGRAM: &str = r#"
+        t <- [bot] + [F\].  u <- [t].
+        one <- [pred].  two <- [pred].  first <- [pred].
+        :- declare_array(one(array_value)), declare_array(two(key_inthash, key_type, array_value)),
+           declare_array(first(array_value, key_inthash)).
+        set <- [pred].  get <- [pred].  unset <- [pred].  clear <- [pred].  step <- [pred].  steps <- [pred].
+        step(set(Entry)) :- set_array(Entry).
+        step(get(Entry, Value)) :- (get_array(Entry) -> print(Value) ; print("none")).
+        step(unset(Entry)) :- (unset_array(Entry) -> true ; true).
+        step(clear(Entry)) :- clear_array(Entry).
+        steps([]).
+        steps([Step|Rest]) :- step(Step), steps(Rest).
+    "#;
+    const VALUES: [&str; 6] = ["1", "2", "\"s\"", "u", "[]", "[1]"];
+    let (random, mut model) = (&mut Rng::with_seed(0), std::collections::HashMap::new());
+    let (mut steps, mut expected) = (Vec::new(), Vec::new());
+    for _ in 0..1500 {
+        let (table, number, ty) = (random.usize(..3), random.usize(..3), random.choice(["t", "u"]).unwrap());
+        let entry = |value: &str| match table {
+            0 => format!("one({value})"),
+            1 => format!("two({number}, {ty}, {value})"),
+            _ => format!("first({value}, {number})"),
+        };
+        let (key, value) = ((table, entry("_")), random.choice(VALUES).unwrap());
+        match random.usize(..20) {
+            0 => {
+                model.retain(|&(other, _), _| other != table);
+                steps.push(format!("clear({})", entry("_")));
+            }
+            1 => {
+                model.remove(&key);
+                steps.push(format!("unset({})", entry("_")));
+            }
+            2..6 => {
+                model.insert(key, value);
+                steps.push(format!("set({})", entry(value)));
+            }
+            6..12 => {
+                expected.push(if model.get(&key) == Some(&value) { value } else { "\"none\"" });
+                steps.push(format!("get({}, {value})", entry(value)));
+            }
+            _ => {
+                expected.push(model.get(&key).copied().unwrap_or("\"none\""));
+                steps.push(format!("get({}, V{})", entry(&format!("V{}", steps.len())), steps.len()));
+            }
+        }
+    }
+    let prints: String = expected.iter().map(|value| format!(":- print({value}).\n")).collect();
+    for settings in engines() {
+        let mut program = logic::program(settings).unwrap();
+        assert_eq!(load(&mut program, PROGRAM), "");
+        assert_eq!(
+            load(&mut program, &format!(":- steps([{}]).", steps.join(", "))),
+            load(&mut program, &prints)
+        );
+    }
+}
