@@ -5,4 +5,5 @@ mod queries;
 mod random;
 mod sizes;
 mod support;
+mod table_files;
 mod verifier;

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering;
 
-use infimum::logic::{self, Stop};
+use infimum::logic::{self, Settings, Stop};
 use infimum::{Engine, Grammar};
 
 use crate::support::{answers, engines, load, with_console};
@@ -57,4 +57,22 @@ fn programs_reach_a_grammar() {
                 .is_empty()
         );
     }
+}
+
+#[test]
+fn generalize_keeps_the_features_of_the_new_type() {
+    let mut program = logic::program(Settings::default()).unwrap();
+    load(&mut program, r"t <- [bot] + [F\].  u <- [t] + [G\].  v <- [bot] + [H\].  box <- [bot] + [IN\].");
+    let mut holds = |query: &str| answers(&mut program, query).len() == 1;
+    assert!(holds(r"_S = IN\(F\1 & G\2), generalize(_S, IN\, t), equivalent(_S, IN\F\1)"));
+    assert!(holds(r"_S = IN\IN\(F\1 & G\2), generalize(_S, [IN\, IN\], bot), equivalent(_S, IN\box)"));
+    assert!(!holds(r"_S = IN\F\1, generalize(_S, IN\, v)"));
+}
+
+#[test]
+fn an_iterator_finds_its_entry() {
+    let mut program = logic::program(Settings::default()).unwrap();
+    load(&mut program, "age <- [pred]. :- db_open(age(key_string, array_value)), db_insert(age(\"x\", 1)).");
+    let query = "db_first(age(_, _), _I), db_find(_I, age(K, _)), db_find(age(K, _N)), normalize(_N, N)";
+    assert_eq!(answers(&mut program, query), ["K: \"x\"\nN: 1\n"]);
 }

@@ -8,6 +8,7 @@ mod numbers;
 mod streams;
 mod strings;
 mod structures;
+mod table_files;
 mod tables;
 mod types;
 
@@ -50,6 +51,7 @@ pub fn all() -> impl Iterator<Item = &'static Builtin> {
         strings::ALL,
         structures::ALL,
         tables::ALL,
+        table_files::ALL,
         types::ALL,
     ]
     .into_iter()

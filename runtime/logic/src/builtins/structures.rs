@@ -52,6 +52,7 @@ pub const ALL: &[Builtin] = &[
     }),
     builtin("restriction", 2, |call| replace(call, None)),
     builtin("overwrite", 3, |call| replace(call, Some(call.argument(2)))),
+    builtin("generalize", 3, generalize),
 ];
 
 fn are_identical(call: &Call<'_, '_, '_>) -> bool {
@@ -123,4 +124,18 @@ fn replace(call: &mut Call<'_, '_, '_>, value: Option<Address>) -> Outcome {
     let value = value.map_or_else(|| store.leaf(restriction), Ok)?;
     store.constrain(value, restriction)?;
     Ok(store.replace(node, feature, value)?)
+}
+
+/// As `overwrite`, and the new value takes over from the old one all the features that its type has.
+fn generalize(call: &mut Call<'_, '_, '_>) -> Outcome {
+    let (path, new, ty) = (path(call)?, call.argument(2), call.ty(2));
+    let (old, store) = (follow(call, &path)?, &mut call.machine.store);
+    let features: Vec<FeatureId> = store.hierarchy().features_of(ty).collect();
+    let own = store.type_of(store.atom(old));
+    ensure(features.iter().all(|&feature| store.hierarchy().slot(own, feature).is_some()))?;
+    for feature in features {
+        let (kept, slot) = (store.require(old, feature)?, store.require(new, feature)?);
+        store.unify(slot, kept)?;
+    }
+    replace(call, Some(new))
 }

@@ -79,8 +79,7 @@ pub const ALL: &[Builtin] = &[
         ensure(table(call)?.entries.swap_remove(&key).is_some())
     }),
     builtin("db_findall", 2, |call| {
-        let entries: Outcome<Vec<Address>> =
-            (0..table(call)?.entries.len()).map(|index| entry(call, index)).collect();
+        let entries: Outcome<Vec<Address>> = (0..size(call)?).map(|index| entry(call, index)).collect();
         call.give_list(1, &entries?)
     }),
     builtin("db_first", 2, |call| entry(call, 0).and_then(|entry| call.give_value(1, entry))),
@@ -97,8 +96,12 @@ fn table<'a>(call: &'a mut Call<'_, '_, '_>) -> Outcome<&'a mut Table> {
     Ok(table.ok_or_else(|| format!("there is no table `{}`", call.machine.names.name(ty)))?)
 }
 
+pub(super) fn size(call: &mut Call<'_, '_, '_>) -> Outcome<usize> {
+    Ok(table(call)?.entries.len())
+}
+
 /// A copy of an entry.
-fn entry(call: &mut Call<'_, '_, '_>, index: usize) -> Outcome<Address> {
+pub(super) fn entry(call: &mut Call<'_, '_, '_>, index: usize) -> Outcome<Address> {
     table(call)?;
     let (_, record) =
         call.machine.resources.tables[&call.ty(0)].entries.get_index(index).ok_or(Fault::Failed)?;
@@ -254,9 +257,20 @@ fn get(call: &mut Call<'_, '_, '_>) -> Outcome {
 }
 
 fn set(call: &mut Call<'_, '_, '_>) -> Outcome {
+    let (key, record) = prepare(call)?;
+    table(call)?.entries.insert(key, record);
+    Ok(())
+}
+
+pub(super) fn extend(call: &mut Call<'_, '_, '_>, entries: Vec<(Key, Record)>) -> Outcome {
+    table(call).map(|table| table.entries.extend(entries))
+}
+
+/// The entry that the goal makes, which is about to be stored.
+pub(super) fn prepare(call: &mut Call<'_, '_, '_>) -> Outcome<(Key, Record)> {
     let (goal, ty, key) = (call.argument(0), call.ty(0), key(call)?);
     let Machine { store, core, resources, .. } = &mut *call.machine;
-    let (slots, table) = (store.slots(goal)?, resources.tables.get_mut(&ty).ok_or(Fault::Failed)?);
+    let (slots, table) = (store.slots(goal)?, resources.tables.get(&ty).ok_or(Fault::Failed)?);
     let mark = store.mark();
     store.note_leaf(slots, None);
     for (content, &feature) in table.columns.iter().zip(&core.arguments) {
@@ -271,6 +285,5 @@ fn set(call: &mut Call<'_, '_, '_>) -> Outcome {
     }
     let record = store.record(goal)?;
     store.undo(mark);
-    table.entries.insert(key, record);
-    Ok(())
+    Ok((key, record))
 }
