@@ -6,11 +6,11 @@
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 use infimum_machine::{Pool, Structure, StructureId};
-use rustc_hash::FxHashMap;
 
-/// By place in [`Syntax::rules`](super::Syntax::rules) and the categories of the first and the last of at most two
-/// daughters, the mother's; `None` where the rule fails.
-pub(super) type Memo = FxHashMap<(u32, [StructureId; 2]), Option<StructureId>>;
+use super::NONE;
+
+/// The index starts each chart with room for this many, so that a small chart's stays in the processor's cache.
+const FIRST_ROOM: usize = 1500;
 
 #[derive(Default)]
 pub(crate) struct Categories {
@@ -29,7 +29,6 @@ impl Categories {
     #[inline]
     pub(super) fn add(&mut self, category: Structure<'_>) -> StructureId {
         let (fingerprint, pool) = (category.fingerprint() as u32, &mut self.pool);
-        let hash = |fingerprint: u32| u64::from(fingerprint) << 32 | u64::from(fingerprint);
         let is_same = |&(other, id): &(u32, StructureId)| other == fingerprint && pool.get(id) == category;
         match self.index.entry(hash(fingerprint), is_same, |known| hash(known.0)) {
             Entry::Occupied(known) => known.get().1,
@@ -40,9 +39,67 @@ impl Categories {
     pub(super) fn clear(&mut self) {
         self.pool.clear();
         self.index.clear();
+        self.index.shrink_to(FIRST_ROOM, |known| hash(known.0));
     }
 
     pub(super) fn bytes(&self) -> usize {
         self.pool.bytes() + 2 * self.index.len() * size_of::<(u32, StructureId)>()
+    }
+}
+
+#[inline]
+fn hash(fingerprint: u32) -> u64 {
+    u64::from(fingerprint) << 32 | u64::from(fingerprint)
+}
+
+/// A place in [`Syntax::rules`](super::Syntax::rules), and the categories of the first and the last of at most two daughters.
+pub(super) type Application = (u32, [StructureId; 2]);
+
+/// The chains of one category are among so many neighbours.
+const SPREAD: usize = 128;
+
+/// The mother's category for each application so far; `None` where the rule fails.
+///
+/// The last daughter is nearly always new, so chains are placed by its number. The chains and entries in use then
+/// stay in the processor's cache, which those of an ordinary hash table do not.
+#[derive(Default)]
+pub(super) struct Memo {
+    /// The first entry of each chain, or [`NONE`].
+    chains: Vec<u32>,
+    /// Each with the next of its chain.
+    entries: Vec<(Application, Option<StructureId>, u32)>,
+}
+
+impl Memo {
+    #[inline]
+    fn chain((rule, [first, last]): Application) -> usize {
+        let mixed = (rule << 20 ^ first.0).wrapping_mul(0x9e37_79b9);
+        4 * last.index() + (mixed >> (u32::BITS - SPREAD.ilog2())) as usize
+    }
+
+    #[inline]
+    pub fn get(&self, application: Application) -> Option<Option<StructureId>> {
+        let first = self.entries.get(*self.chains.get(Self::chain(application))? as usize);
+        let mut chain = std::iter::successors(first, |entry| self.entries.get(entry.2 as usize));
+        chain.find(|entry| entry.0 == application).map(|entry| entry.1)
+    }
+
+    #[inline]
+    pub fn insert(&mut self, application: Application, mother: Option<StructureId>) {
+        let chain = Self::chain(application);
+        if self.chains.len() <= chain {
+            self.chains.resize(chain + SPREAD, NONE);
+        }
+        let next = std::mem::replace(&mut self.chains[chain], self.entries.len() as u32);
+        self.entries.push((application, mother, next));
+    }
+
+    pub fn clear(&mut self) {
+        self.chains.clear();
+        self.entries.clear();
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.chains[..]) + size_of_val(&self.entries[..])
     }
 }

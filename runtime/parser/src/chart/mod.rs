@@ -15,7 +15,6 @@ mod syntax;
 pub use syntax::{ChartRule, Joint, Syntax};
 
 use std::cmp::Reverse;
-use std::collections::hash_map::Entry;
 use std::time::Instant;
 
 use infimum_machine::code::{Probe, PuArray, bits, ones};
@@ -31,8 +30,6 @@ use packing::{Cell, Mother};
 
 /// The most unary rules that may be stacked.
 const MAX_UNARY_DEPTH: u32 = 200;
-/// About what an entry of the memo takes.
-const MEMO_BYTES: usize = 40;
 const NONE: u32 = u32::MAX;
 
 id! {
@@ -138,7 +135,7 @@ impl Chart {
         let arrays: usize = self.columns.iter().map(|column| column.array.bytes()).sum();
         let lists =
             size_of_val(&self.edges[..]) + size_of_val(&self.ways[..]) + 2 * size_of_val(&self.daughters[..]);
-        self.categories.bytes() + MEMO_BYTES * self.memo.len() + arrays + lists
+        self.categories.bytes() + self.memo.bytes() + arrays + lists
     }
 
     pub fn count(&self, statistics: &mut Statistics) {
@@ -270,19 +267,19 @@ impl Chart {
         let (clock, arity) = (work.clock(), grammar.rule(rule.rule).arity);
         let daughters = &self.daughters[first as usize..][..arity];
         let category = |edge: EdgeId| self.edges[edge.index()].category;
-        let mut merge = || {
-            let categories = daughters.iter().map(|&edge| self.categories.get(category(edge)));
-            let merged =
-                work.engine.merge(rule.merge, work.heap.start(grammar.chart_signature()), categories);
-            merged.ok().map(|mother| self.categories.add(mother))
-        };
-        let key = (number, [category(daughters[0]), category(daughters[arity - 1])]);
-        let mother = match (arity <= 2).then(|| self.memo.entry(key)) {
+        let application = (number, [category(daughters[0]), category(daughters[arity - 1])]);
+        let mother = match self.memo.get(application) {
             // A profile wants to know where the rule fails.
-            Some(Entry::Occupied(known)) if known.get().is_some() || clock.is_none() => *known.get(),
-            entry => {
-                let mother = merge();
-                entry.map_or(mother, |entry| *entry.or_insert(mother))
+            Some(known) if known.is_some() || clock.is_none() => known,
+            _ => {
+                let categories = daughters.iter().map(|&edge| self.categories.get(category(edge)));
+                let merged =
+                    work.engine.merge(rule.merge, work.heap.start(grammar.chart_signature()), categories);
+                let mother = merged.ok().map(|mother| self.categories.add(mother));
+                if arity <= 2 {
+                    self.memo.insert(application, mother);
+                }
+                mother
             }
         };
         if let Some(mother) = mother {
