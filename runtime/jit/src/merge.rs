@@ -6,7 +6,7 @@ use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, SigRef, Value, types};
-use infimum_machine::code::native::{CONNECTED, Services};
+use infimum_machine::code::native::{CONNECTED, PORT, Services};
 use infimum_machine::code::{In, Instruction, Program};
 use infimum_machine::{Cell, Hierarchy, TypeId};
 
@@ -49,8 +49,9 @@ impl Translation<'_, '_> {
         };
         match instruction {
             Instruction::Load { to, daughter } => {
-                let node = self.e.load(POINTER, self.daughters, daughter.index() * size_of::<usize>());
-                self.registers[to.index()] = (node, 0);
+                let place = self.e.load_wide(types::I32, self.daughters, daughter.index() * size_of::<u32>());
+                let past = self.e.ins().iadd(self.port, place);
+                self.registers[to.index()] = (self.e.address((past, -(PORT as i32))), 0);
             }
             Instruction::AddNew { from, slot, ty } => self.add_new(place(from, slot), ty),
             Instruction::Push { to, from, slot, ty } | Instruction::AddPush { to, from, slot, ty } => {

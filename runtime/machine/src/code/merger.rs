@@ -40,12 +40,7 @@ pub(super) struct Merger<'a, 'h> {
 impl Merger<'_, '_> {
     /// Runs a merge program, up to its `build` if it has one.
     #[inline(always)]
-    pub fn run<const MOST: usize>(
-        &mut self,
-        id: ProgramId,
-        nodes: &[Address; MOST],
-        registers: &mut [Address],
-    ) -> Result<(), Failed> {
+    pub fn run(&mut self, id: ProgramId, nodes: &[Address], registers: &mut [Address]) -> Result<(), Failed> {
         match self.native {
             Some(native) => native.merge(id, self, nodes),
             None => interpreter::merge(&self.module.programs[id.index()], self, nodes, registers),

@@ -47,7 +47,7 @@ pub struct Services {
 }
 
 /// The distance in bytes from the heap's first cell to the port. A place in the heap is such a distance too.
-const PORT: usize = offset_of!(Memory, port);
+pub const PORT: usize = offset_of!(Memory, port);
 /// At this distance from the port, a merge program leaves the low half of the address of each hole's value.
 pub const CONNECTED: usize = offset_of!(Memory, connected) - PORT;
 const _: () = assert!(size_of::<Services>() == CONNECTED);
@@ -59,8 +59,8 @@ type Search = unsafe extern "C" fn(*const u8, usize, *const u16, *mut u32) -> us
 /// The block of the first lane, that lane, the end of the lanes (at least one), their rows, the probe's codes, room for
 /// an entry a lane; returns the entries. Each is a lane times 4, plus 1 if it is above and 2 if it is below.
 type Compare = unsafe extern "C" fn(*const u8, usize, usize, *const u16, *const u16, *mut u32) -> usize;
-/// The port, and the address of each daughter; returns 0 on failure.
-type Merge = unsafe extern "C" fn(*mut Services, *const usize) -> u32;
+/// The port, and the place of each daughter; returns 0 on failure.
+type Merge = unsafe extern "C" fn(*mut Services, *const Address) -> u32;
 
 /// An entry point for each program of a module.
 pub struct Native {
@@ -166,13 +166,12 @@ impl Native {
     }
 
     #[inline]
-    pub(super) fn merge<const MOST: usize>(
+    pub(super) fn merge(
         &self,
         id: ProgramId,
         merger: &mut Merger<'_, '_>,
-        daughters: &[Address; MOST],
+        daughters: &[Address],
     ) -> Result<(), Failed> {
-        let daughters = daughters.map(|daughter| address(merger, daughter));
         let port: *mut Services = std::ptr::from_mut(merger.unifier.memory()).wrapping_byte_add(PORT).cast();
         // SAFETY: the port is a field of the memory that has the size and the alignment of the services. The engine
         // has checked the kind and the daughters' number and width, and the verifier the holes and the width of a
