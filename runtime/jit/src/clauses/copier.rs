@@ -1,52 +1,50 @@
 //! Code that copies a value as [`Store::copy`] does, with the loop over a node's slots written out for the widths
 //! that the program's copies have most. It works on addresses instead of places, and trusts the heap. It goes depth
-//! first, so that the nodes of a list come one after the other and its branches are foreseen.
+//! first, so that the nodes of a list come one after the other and its branches are foreseen. The original
+//! is left as it is: [stamps](STAMPS) say what has been copied.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use cranelift_frontend::Variable;
 use infimum_machine::Cell;
-use infimum_machine::clauses::native::{COPY_END, SCRATCH, TOP};
+use infimum_machine::clauses::native::{COPY_END, SCRATCH, STAMPS, TOP};
 
 use super::glue::WORD;
 use crate::emit::{Emitter, POINTER};
 
-/// An entry in the list of the values that have been reached: the address, and the cell that was there.
-const REACHED: i64 = 12;
-/// An entry in that of the nodes whose slots are still to be filled: the address, the header, the distance to the copy.
+/// An entry in the list of the nodes whose slots are still to be filled: the address, the header, the distance to the copy.
 const OPEN: i64 = 16;
 const ADDRESS: usize = size_of::<usize>();
-/// Half of the cells can be copied. Each value that is reached has one, and each open node three, with the slot
-/// that leads to it.
-const MOST_CELLS: usize = COPY_END / WORD / 2 + (1 << 16);
-const OPEN_LIST: usize = (SCRATCH.start + MOST_CELLS * REACHED as usize).next_multiple_of(OPEN as usize);
-const _: () = assert!(OPEN_LIST + MOST_CELLS / 3 * OPEN as usize <= SCRATCH.end);
+/// Half of the cells can be copied. Each open node has three, with the slot that leads to it.
+const MOST_OPEN: usize = (COPY_END / WORD / 2 + (1 << 16)) / 3;
+const _: () = assert!(SCRATCH.start + MOST_OPEN * OPEN as usize <= SCRATCH.end);
 const FLAGS: i64 = (Cell::REFERENCE | Cell::SHARED) as i64;
 
 struct Copier<'e, 'a> {
     e: &'e mut Emitter<'a>,
-    start: Value,
-    /// The ends of the copy and of the two lists.
+    epoch: Value,
+    /// The address of a copy, less its stamp.
+    bias: Value,
+    /// The ends of the copy and of the list.
     end: Variable,
-    reached: Variable,
     open: Variable,
 }
 
-/// The function takes the heap's address and the place of a header, and moves the heap's top past the copy.
+/// The function is a [`CopierEntry`](infimum_machine::clauses::native::CopierEntry), and moves the heap's top past the copy.
 pub fn translate(e: &mut Emitter<'_>, widths: &[usize]) {
-    let [heap, root] = e.start([POINTER; 2], None);
+    let [heap, root, epoch] = e.start([POINTER; 3], None);
     let top = e.load_word(heap, TOP);
     let [start, root] = [top, root].map(|place| e.ins().iadd(heap, place));
-    let [reached_list, open_list, limit] =
-        [SCRATCH.start, OPEN_LIST, COPY_END].map(|place| e.ins().iadd_imm_s(heap, place as i64));
-    let [end, reached, open] = [start, reached_list, open_list].map(|value| {
+    let [open_list, limit] = [SCRATCH.start, COPY_END].map(|place| e.ins().iadd_imm_s(heap, place as i64));
+    let bias = e.ins().isub(start, epoch);
+    let [end, open] = [start, open_list].map(|value| {
         let variable = e.declare_var(POINTER);
         e.def_var(variable, value);
         variable
     });
     let [again, node, finished] = [(); 3].map(|()| e.create_block());
     let [from, header, to] = [(); 3].map(|()| e.append_block_param(node, POINTER));
-    let mut copier = Copier { e, start, end, reached, open };
+    let mut copier = Copier { e, epoch, bias, end, open };
     let first = copier.e.load_cell(root, 0);
     let copy = copier.start_node(root, first);
     copier.e.ins().jump(node, &[root.into(), first.into(), copy.into()]);
@@ -89,7 +87,6 @@ pub fn translate(e: &mut Emitter<'_>, widths: &[usize]) {
     let end = copier.e.use_var(end);
     let top = copier.e.ins().isub(end, heap);
     copier.e.store_word(top, heap, TOP);
-    copier.restore(reached_list);
     e.ins().return_(&[]);
 }
 
@@ -122,13 +119,13 @@ impl Copier<'_, '_> {
             }
         }
         let [at, cell] = found;
-        let is_copied = self.e.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, at, self.start);
+        let stamp = self.e.load_word(at, STAMPS);
+        let is_copied = self.e.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, stamp, self.epoch);
         self.e.continue_if(is_copied, new);
-        let (width, shared) =
-            (self.e.width_bits(cell), self.e.ins().bor_imm_u(cell, i64::from(Cell::SHARED)));
-        let pointed_to = self.e.ins().select(width, cell, shared);
-        self.e.store_word(pointed_to, at, 0);
-        self.point(to, distance, at);
+        // The copy of a leaf becomes a shared one.
+        let copy = self.e.ins().iadd(self.bias, stamp);
+        self.e.store_word(cell, copy, 0);
+        self.point(to, distance, copy);
         self.e.ins().jump(done, &[]);
 
         self.e.switch_to_block(new);
@@ -142,7 +139,7 @@ impl Copier<'_, '_> {
         let (moved, slot) =
             (self.e.ins().select(is_number, cell, plain), self.e.ins().iadd_imm_s(to, distance as i64));
         self.e.store_word(moved, to, distance);
-        self.forward(at, cell, slot);
+        self.stamp(at, slot);
         self.e.ins().jump(done, &[]);
 
         self.e.switch_to_block(node);
@@ -152,7 +149,10 @@ impl Copier<'_, '_> {
         if let Some(next) = next {
             self.e.ins().jump(next, &[at.into(), cell.into(), end.into()]);
         } else {
-            let (entry, distance) = (self.list(self.open, OPEN, at, cell), self.e.ins().isub(end, at));
+            let (entry, distance) = (self.e.use_var(self.open), self.e.ins().isub(end, at));
+            self.advance(self.open, OPEN);
+            self.e.store(at, entry, 0);
+            self.e.store_word(cell, entry, ADDRESS);
             self.e.store_word(distance, entry, ADDRESS + WORD);
             self.e.ins().jump(done, &[]);
         }
@@ -163,45 +163,22 @@ impl Copier<'_, '_> {
     fn start_node(&mut self, at: Value, header: Value) -> Value {
         let (copy, bytes) = (self.e.use_var(self.end), self.e.width_bits(header));
         self.e.store_word(header, copy, 0);
-        self.forward(at, header, copy);
+        self.stamp(at, copy);
         let last = self.e.ins().iadd(copy, bytes);
         let end = self.e.ins().iadd_imm_s(last, WORD as i64);
         self.e.def_var(self.end, end);
         copy
     }
 
-    /// Makes a value a reference to its copy, and lists it.
-    fn forward(&mut self, at: Value, cell: Value, copy: Value) {
-        self.point(at, 0, copy);
-        self.list(self.reached, REACHED, at, cell);
-    }
-
-    /// Adds an entry that starts with an address and a cell, and returns it.
-    fn list(&mut self, list: Variable, size: i64, at: Value, cell: Value) -> Value {
-        let entry = self.e.use_var(list);
-        self.e.store(at, entry, 0);
-        self.e.store_word(cell, entry, ADDRESS);
-        self.advance(list, size);
-        entry
+    fn stamp(&mut self, at: Value, copy: Value) {
+        let stamp = self.e.ins().isub(copy, self.bias);
+        self.e.store_word(stamp, at, STAMPS);
     }
 
     fn point(&mut self, base: Value, distance: usize, target: Value) {
         let span = self.e.ins().isub(target, base);
         let reference = self.e.ins().iadd_imm_s(span, FLAGS - distance as i64);
         self.e.store_word(reference, base, distance);
-    }
-
-    /// Gives the values that have been reached their cells back. There is at least the root.
-    fn restore(&mut self, first: Value) {
-        let [again, done] = [(); 2].map(|()| self.e.create_block());
-        self.e.fall_into(again);
-        self.advance(self.reached, -REACHED);
-        let entry = self.e.use_var(self.reached);
-        let (at, cell) = (self.e.load(POINTER, entry, 0), self.e.load_word(entry, ADDRESS));
-        self.e.store_word(cell, at, 0);
-        let is_left = self.e.ins().icmp(IntCC::NotEqual, entry, first);
-        self.e.ins().brif(is_left, again, &[], done, &[]);
-        self.e.switch_to_block(done);
     }
 
     fn advance(&mut self, variable: Variable, step: i64) {

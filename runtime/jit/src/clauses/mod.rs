@@ -155,7 +155,7 @@ impl ClauseJit {
         let entry = self.writer.write(convention, |e| copier::translate(e, &widths))?;
         // SAFETY: the code is `copier::translate`'s, in this memory, and stores are trusted as in `run`.
         unsafe {
-            let entry = std::mem::transmute::<usize, unsafe extern "C" fn(*mut u8, usize)>(entry);
+            let entry = std::mem::transmute::<usize, native::CopierEntry>(entry);
             store.set_copier(entry, Box::new(self.writer.memory.clone()));
         }
         Ok(())

@@ -78,6 +78,8 @@ pub struct Control {
     /// Places, and what they held.
     pub trail: [[u32; 2]; SIZE],
     pub stack: [u32; SIZE],
+    /// For each cell, what a native copier has last noted of it.
+    pub stamps: [u32; SIZE],
 }
 
 impl Control {

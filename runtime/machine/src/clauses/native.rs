@@ -53,8 +53,13 @@ pub const LEAVES: usize = CONTROL + offset_of!(Control, leaves);
 /// The arguments.
 pub const ARGUMENTS: usize = CONTROL + offset_of!(Control, arguments);
 
+/// The stamps are cleared when they pass this. It is low enough for tests to get there.
+const LAST_EPOCH: u32 = 1 << 28;
 /// Memory for a copier to use as it likes, eight bytes for each cell that the heap can have.
 pub const SCRATCH: Range<usize> = offset_of!(ClauseMemory, firsts)..offset_of!(ClauseMemory, top);
+/// At this distance from a value, a copier notes where its copy is: the *epoch* of the run plus the offset in the
+/// result. What earlier runs have noted is less than the epoch.
+pub const STAMPS: usize = CONTROL + offset_of!(Control, stamps);
 /// A copy that reaches this place is given up. There is room beyond it for all that one more node leads to.
 pub const COPY_END: usize = super::record::END as usize;
 
@@ -113,19 +118,34 @@ services! {
     }
 }
 
+/// Takes the heap's address, the place of a header, and the [epoch](STAMPS).
+pub type CopierEntry = unsafe extern "C" fn(*mut u8, usize, usize);
+
 /// Native code that copies a value, and whatever keeps it mapped.
 pub(super) struct Copier {
-    entry: unsafe extern "C" fn(*mut u8, usize),
+    entry: CopierEntry,
+    /// The highest stamp that there may be.
+    latest: u32,
+    /// No value from this place on has a stamp.
+    stamped: u32,
     _memory: Box<dyn Any>,
 }
 
 impl Copier {
     /// Copies the node whose header is here to the heap's top, which is not past [`COPY_END`].
     #[inline]
-    pub(super) fn run(&self, memory: &mut ClauseMemory, root: u32) {
-        assert!(memory.top as usize <= COPY_END);
-        // SAFETY: by the promise to `set_copier`; the heap is well-formed, and the place is that of a header.
-        unsafe { (self.entry)(std::ptr::from_mut(memory).cast(), root as usize) }
+    pub(super) fn run(&mut self, memory: &mut ClauseMemory, root: u32) {
+        let start = memory.top;
+        assert!(start as usize <= COPY_END);
+        self.stamped = self.stamped.max(start);
+        if self.latest > LAST_EPOCH {
+            memory.mode.stamps[..ClauseMemory::index(self.stamped)].fill(0);
+            self.latest = 0;
+        }
+        // SAFETY: by the promise to `set_copier`; the heap is well-formed, the place is that of a header, and all
+        // stamps are below the epoch.
+        unsafe { (self.entry)(std::ptr::from_mut(memory).cast(), root as usize, self.latest as usize + 1) }
+        self.latest += memory.top - start;
     }
 }
 
@@ -134,10 +154,11 @@ impl Store {
     ///
     /// # Safety
     ///
-    /// As long as `memory` lives, `entry` takes the heap's address and the place of a header, and does what
-    /// [`Store::copy`] does. The store is used only as programs use it, with addresses that are still valid.
-    pub unsafe fn set_copier(&mut self, entry: unsafe extern "C" fn(*mut u8, usize), memory: Box<dyn Any>) {
-        self.copier = Some(Copier { entry, _memory: memory });
+    /// As long as `memory` lives, `entry` does what [`Store::copy`] does. The store is used only as programs use it,
+    /// with addresses that are still valid.
+    pub unsafe fn set_copier(&mut self, entry: CopierEntry, memory: Box<dyn Any>) {
+        let (latest, stamped) = self.copier.as_ref().map_or((0, 0), |old| (old.latest, old.stamped));
+        self.copier = Some(Copier { entry, latest, stamped, _memory: memory });
     }
 
     /// Runs native code from a target on, and returns the target at which it has stopped.

@@ -35,7 +35,7 @@ impl Store {
             return self.leaf(Atom::of_cell(cell)).map(|_| None);
         }
         let (is_intact, mut whole) = (self.is_piece_intact(), Whole { piece: self.piece, copy: None });
-        match &self.copier {
+        match &mut self.copier {
             _ if start >= END => {}
             _ if is_intact => copy(&mut self.memory, at, cell, &mut whole),
             Some(copier) => copier.run(&mut self.memory, at),
