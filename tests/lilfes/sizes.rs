@@ -51,3 +51,19 @@ fn long_and_deep_statements_need_no_stack() {
         }
     }
 }
+
+/// The copies take more than the 256 MB after which native code starts its stamps over.
+#[test]
+fn copies_stay_right_however_many_there_are() {
+    let mut program = logic::program(Settings::default()).unwrap();
+    let text = r"
+        upto <- [pred].  ring <- [pred].  same <- [pred].
+        upto(L, _, L).
+        upto(L, H, X) :- L < H, M is L + 1, upto(M, H, X).
+        ring(0, _, L, L) :- !.
+        ring(N, X, [[N, X]|T], L) :- M is N - 1, ring(M, X, T, L).
+        same(N, L) :- copy(L, C), (0 is N mod 100 -> equivalent(L, C) ; C = [[5000, X], [4999, Y]|_], identical(X, Y)).
+    ";
+    assert_eq!(load(&mut program, text), "");
+    assert_eq!(answers(&mut program, r"ring(5000, _, _L, _L), \+ (upto(1, 2000, _N), \+ same(_N, _L))"), [""]);
+}
