@@ -65,5 +65,8 @@ fn copies_stay_right_however_many_there_are() {
         same(N, L) :- copy(L, C), (0 is N mod 100 -> equivalent(L, C) ; C = [[5000, X], [4999, Y]|_], identical(X, Y)).
     ";
     assert_eq!(load(&mut program, text), "");
-    assert_eq!(answers(&mut program, r"ring(5000, _, _L, _L), \+ (upto(1, 2000, _N), \+ same(_N, _L))"), [""]);
+    assert_eq!(
+        answers(&mut program, r"ring(5000, _, _L, _L), \+ (upto(1, 2000, _N), \+ same(_N, _L))"),
+        [""]
+    );
 }

@@ -209,8 +209,7 @@ impl Translation<'_, '_> {
             );
             self.e.ins().brif(is_key, key, &[], keyed, &[words[1].into(), words[2].into()]);
             self.e.switch_to_block(key);
-            let place =
-                (self.e.ins().iadd_imm_s(goal, (slot * WORD) as i64), self.e.load_cell(node, slot * WORD));
+            let place = self.e.ins().iadd_imm_s(goal, (slot * WORD) as i64);
             let (_, cell) = self.settle(place);
             words[slot] = self.e.ins().bor_imm_u(cell, i64::from(Cell::SHARED));
         }

@@ -23,30 +23,22 @@ impl Translation<'_, '_> {
         let node = self.get(from);
         let (address, place) = (self.address(node), self.e.ins().iadd_imm_s(node, offset(slot) as i64));
         let cell = self.e.load_cell(address, offset(slot));
-        let share = |this: &mut Self| {
-            let shared = this.e.ins().bor_imm_u(cell, i64::from(Cell::SHARED));
-            this.e.store_word(shared, address, offset(slot));
-            shared
-        };
-        let resolved = match [Cases::LEAF, Cases::REFERENCE].map(|case| self.cases.has(case)) {
-            [true, true] => {
-                let (leaf, done) = (self.resolved_block(), self.resolved_block());
-                self.follow((place, cell), leaf, done);
-                self.arrive(leaf);
-                let shared = share(self);
-                self.e.ins().jump(done, &[place.into(), shared.into()]);
-                self.arrive(done)
-            }
-            [true, false] => {
-                self.settle((place, cell));
-                (place, share(self))
-            }
-            [false, _] => {
-                let is_reference = self.e.ins().band_imm_u(cell, i64::from(Cell::REFERENCE));
-                self.e.continue_if(is_reference, self.retreat);
-                let value = self.step((place, cell));
-                self.settle(value)
-            }
+        let (is_reference, shared) = (
+            self.e.ins().band_imm_u(cell, i64::from(Cell::REFERENCE)),
+            self.e.ins().bor_imm_u(cell, i64::from(Cell::SHARED)),
+        );
+        let resolved = if !self.cases.has(Cases::LEAF) {
+            self.e.continue_if(is_reference, self.retreat);
+            let value = self.destination(place, cell);
+            self.settle(value)
+        } else if !self.cases.has(Cases::REFERENCE) {
+            self.leave_if(is_reference, self.retreat);
+            self.e.store_word(shared, address, offset(slot));
+            (place, shared)
+        } else {
+            self.e.store_word(shared, address, offset(slot));
+            let value = self.first_step(place, cell);
+            self.settle(value)
         };
         self.set(to, resolved.0);
         self.resolved.insert(to.0, resolved);
@@ -141,7 +133,8 @@ impl Translation<'_, '_> {
         if !self.cases.has(Cases::FREE) {
             return self.call_unifier(left.0, right.0);
         }
-        let (replace, done, slow) = (self.resolved_block(), self.e.create_block(), self.slow_block());
+        let (replace, done, slow) = (self.e.create_block(), self.e.create_block(), self.slow_block());
+        let [goes, stays] = [(); 2].map(|()| self.e.append_block_param(replace, POINTER));
         let are_one = self.e.ins().icmp(IntCC::Equal, left.0, right.0);
         self.leave_if(are_one, done);
         let second = self.e.create_block();
@@ -150,7 +143,6 @@ impl Translation<'_, '_> {
             self.e.ins().brif(is_free, replace, &[goes.0.into(), stays.0.into()], otherwise, &[]);
             self.e.switch_to_block(if otherwise == second { second } else { replace });
         }
-        let (goes, stays) = (self.e.block_params(replace)[0], self.e.block_params(replace)[1]);
         let free = self.cell(Atom::TOP.bits());
         self.point((goes, free), stays);
         self.e.ins().jump(done, &[]);

@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 
 use super::glue::{PARAMETERS, REGISTER_ARGUMENTS, WORD};
 use super::{Links, Targets};
-use crate::emit::{Emitter, POINTER, VERIFIED};
+use crate::emit::{Emitter, FLAGS, POINTER, VERIFIED};
 
 /// The place of a header or a leaf, and its cell.
 pub type Resolved = (Value, Value);
@@ -314,57 +314,44 @@ impl<'t, 'a> Translation<'t, 'a> {
             return known;
         }
         let place = self.get(register);
-        let address = self.address(place);
-        let cell = self.e.load_cell(address, 0);
-        let resolved = self.settle((place, cell));
+        let resolved = self.settle(place);
         self.resolved.insert(register.0, resolved);
         resolved
     }
 
-    /// What a cell leads to that is usually no reference.
-    pub fn settle(&mut self, (place, cell): Resolved) -> Resolved {
+    /// What a place leads to that usually holds no reference.
+    pub fn settle(&mut self, mut place: Value) -> Resolved {
+        let (again, mut further) = (self.e.create_block(), self.retreat);
         if self.cases.has(Cases::FORWARDED) {
-            let done = self.resolved_block();
-            self.follow((place, cell), done, done);
-            return self.arrive(done);
+            self.e.ins().jump(again, &[place.into()]);
+            self.e.switch_to_block(again);
+            (place, further) = (self.e.append_block_param(again, POINTER), self.e.create_block());
         }
+        let (address, done) = (self.address(place), self.e.create_block());
+        let cell = self.e.load_cell(address, 0);
         let is_reference = self.e.ins().band_imm_u(cell, i64::from(Cell::REFERENCE));
-        self.leave_if(is_reference, self.retreat);
+        self.e.ins().brif(is_reference, further, &[], done, &[]);
+        if further != self.retreat {
+            self.e.switch_to_block(further);
+            let next = self.destination(place, cell);
+            self.e.ins().jump(again, &[next.into()]);
+        }
+        self.e.switch_to_block(done);
         (place, cell)
     }
 
-    /// The place that a reference points to, and the cell there.
-    pub fn step(&mut self, (place, cell): Resolved) -> Resolved {
-        let past = self.e.ins().iadd(place, cell);
-        let place = self.e.ins().iadd_imm_s(past, -i64::from(Cell::REFERENCE | Cell::SHARED));
-        let address = self.address(place);
-        (place, self.e.load_cell(address, 0))
+    /// Where the cell at a place leads if it is a reference, and otherwise that place. This takes no branch.
+    pub fn first_step(&mut self, place: Value, cell: Value) -> Value {
+        let (is_reference, itself) =
+            (self.e.ins().band_imm_u(cell, i64::from(Cell::REFERENCE)), self.e.constant(FLAGS.into()));
+        let reference = self.e.ins().select(is_reference, cell, itself);
+        self.destination(place, reference)
     }
 
-    /// A block that takes a place and its cell.
-    pub fn resolved_block(&mut self) -> Block {
-        let block = self.e.create_block();
-        (0..2).for_each(|_| _ = self.e.append_block_param(block, POINTER));
-        block
-    }
-
-    pub fn arrive(&mut self, block: Block) -> Resolved {
-        self.e.switch_to_block(block);
-        (self.e.block_params(block)[0], self.e.block_params(block)[1])
-    }
-
-    /// Goes to `direct` if the cell is no reference, and otherwise to `followed` with what it leads to.
-    pub fn follow(&mut self, (place, cell): Resolved, direct: Block, followed: Block) {
-        let again = self.resolved_block();
-        let branch = |this: &mut Self, place: Value, cell: Value, done| {
-            let (is_reference, arguments) =
-                (this.e.ins().band_imm_u(cell, i64::from(Cell::REFERENCE)), [place.into(), cell.into()]);
-            this.e.ins().brif(is_reference, again, &arguments, done, &arguments);
-        };
-        branch(self, place, cell, direct);
-        let reference = self.arrive(again);
-        let (place, cell) = self.step(reference);
-        branch(self, place, cell, followed);
+    /// The place that a reference points to.
+    pub fn destination(&mut self, place: Value, reference: Value) -> Value {
+        let past = self.e.ins().iadd(place, reference);
+        self.e.ins().iadd_imm_s(past, -i64::from(FLAGS))
     }
 
     /// Changes a cell, and trails it.

@@ -109,6 +109,9 @@ impl Translation<'_, '_> {
         self.set(Out(WAITING.0), waiting);
         for register in [LEFT, RIGHT] {
             let place = self.e.load_word(waiting, register.index() * WORD);
+            let address = self.address(place);
+            let cell = self.e.load_cell(address, 0);
+            let place = self.first_step(place, cell);
             self.set(Out(register.0), place);
         }
         self.e.fall_into(pair);
