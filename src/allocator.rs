@@ -4,9 +4,9 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
-/// An arena grows in steps of this size.
-const STEP: usize = 16 << 20;
-/// A block of this size gets a mapping of its own.
+/// The arenas grow in steps of this size, which is also the most that one heap of a thread's has, and its alignment.
+const STEP: usize = 64 << 20;
+/// A block of this size may get a mapping of its own.
 const LARGE: usize = 1 << 20;
 /// A block of this size is rare enough for a system call.
 const NOTABLE: usize = 64 << 10;
@@ -24,8 +24,8 @@ pub fn tune() {
     }
 }
 
-/// The system's allocator, with huge pages for its arenas, which spares about half of all page faults. Large blocks get
-/// none: they include the machine's heaps, of which little is touched.
+/// The system's allocator, with huge pages for its arenas, which spares most page faults. Blocks with their own
+/// mappings get none: they include the machine's heaps, of which little is touched.
 struct Advising;
 
 #[inline]
@@ -36,19 +36,19 @@ fn advise(block: *mut u8, size: usize) -> *mut u8 {
     block
 }
 
-/// Asks for them in the part of an arena that follows a block, unless this thread has just done so.
+/// Asks for them from a block to the end of its step, unless this thread has last done so in the same step. A short
+/// run never fills the ordinary pages before the first huge one.
 #[cold]
 fn ask_for_huge_pages(block: usize) {
     thread_local! {
         static LATEST: std::cell::Cell<usize> = const { std::cell::Cell::new(0) };
     }
-    let start = block.next_multiple_of(HUGE_PAGE);
-    if start.abs_diff(LATEST.get()) < STEP / 2 {
+    let (start, end) = (block.next_multiple_of(HUGE_PAGE), block.next_multiple_of(STEP));
+    if LATEST.replace(end) == end {
         return;
     }
-    LATEST.set(start);
     // SAFETY: this advice changes neither the content of any memory nor the rights to it, and may fail.
-    unsafe { libc::madvise(std::ptr::without_provenance_mut(start), STEP, libc::MADV_HUGEPAGE) };
+    unsafe { libc::madvise(std::ptr::without_provenance_mut(start), end - start, libc::MADV_HUGEPAGE) };
 }
 
 // SAFETY: every call goes to the system's allocator as it is, and its result comes back as it is.
