@@ -97,7 +97,7 @@ fn tables_give_what_was_last_stored() {
         steps([]).
         steps([Step|Rest]) :- step(Step), steps(Rest).
     "#;
-    const VALUES: [&str; 6] = ["1", "2", "\"s\"", "u", "[]", "[1]"];
+    const VALUES: [&str; 7] = ["1", "2", "\"s\"", "u", "[]", "[1]", "[[2], 1]"];
     let (random, mut model) = (&mut Rng::with_seed(0), std::collections::HashMap::new());
     let (mut steps, mut expected) = (Vec::new(), Vec::new());
     for _ in 0..1500 {

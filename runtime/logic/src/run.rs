@@ -21,7 +21,7 @@ const MAX_SPECULATIONS: u32 = 3;
 /// Compiling a program takes as long as compiling this many more instructions would.
 const FIXED_SIZE: usize = 8;
 /// A program that has less than this part of all work needs so many times as many runs.
-const SMALL_PART: usize = 256;
+const SMALL_PART: usize = 1024;
 const RUNS_FOR_A_SMALL_PART: usize = 8;
 /// Copying this many cells counts as one run on the way to native code for it.
 pub const CELLS_PER_RUN: usize = 256;

@@ -5,8 +5,8 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, Value, types};
 use infimum_machine::Cell;
-use infimum_machine::clauses::native::{LEAVES, STRING_LENGTHS};
-use infimum_machine::clauses::{Atom, Cases, ClauseProgram, Entry, leaves};
+use infimum_machine::clauses::native::{ENTRIES, STRING_LENGTHS};
+use infimum_machine::clauses::{Atom, Cases, ClauseProgram, Entry, entries};
 use infimum_machine::code::{In, Instruction, Out, Target};
 
 use super::glue::WORD;
@@ -32,7 +32,7 @@ pub enum Intrinsic {
     /// The second value is the length of the first. Unless that is a string, the built-in itself is called.
     StringLength,
     /// Unifies the last argument of a goal with what a table has for the others. The built-in is called unless the
-    /// [cache](infimum_machine::clauses::leaves) has that.
+    /// [cache](infimum_machine::clauses::entries) has that.
     TableEntry,
 }
 
@@ -202,7 +202,7 @@ impl Translation<'_, '_> {
         self.leave_if(is_leaf, unknown);
         let (node, keyed, zero) = (self.address(goal), self.e.create_block(), self.e.constant(0));
         let mut words = [header, zero, zero];
-        for slot in 1..leaves::MAX_WIDTH {
+        for slot in 1..entries::MAX_WIDTH {
             let (is_key, key) = (
                 self.e.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, bytes, (slot * WORD) as i64),
                 self.e.create_block(),
@@ -219,27 +219,37 @@ impl Translation<'_, '_> {
         let words = words.map(|word| self.e.ins().ireduce(types::I32, word));
         let products = words
             .iter()
-            .zip(leaves::FACTORS)
+            .zip(entries::FACTORS)
             .map(|(&word, factor)| self.e.ins().imul_imm_u(word, i64::from(factor)));
         let products: Vec<Value> = products.collect();
         let sum = products[1..].iter().fold(products[0], |sum, &product| self.e.ins().iadd(sum, product));
-        let number = self.e.ins().ushr_imm_u(sum, i64::from(u32::BITS - leaves::LINES.ilog2()));
+        let number = self.e.ins().ushr_imm_u(sum, i64::from(u32::BITS - entries::LINES.ilog2()));
         let number = self.e.ins().uextend(POINTER, number);
-        let line = self.e.index(self.heap, number, size_of::<leaves::Line>());
+        let line = self.e.index(self.heap, number, size_of::<entries::Line>());
         for (at, word) in words.into_iter().enumerate() {
-            let known = self.e.load(types::I32, line, LEAVES + at * WORD);
+            let known = self.e.load(types::I32, line, ENTRIES + at * WORD);
             let is_same = self.e.ins().icmp(IntCC::Equal, known, word);
             self.e.continue_if(is_same, unknown);
         }
         let (leaf, last) =
-            (self.e.load_cell(line, LEAVES + leaves::MAX_WIDTH * WORD), self.e.ins().iadd(node, bytes));
+            (self.e.load_cell(line, ENTRIES + entries::MAX_WIDTH * WORD), self.e.ins().iadd(node, bytes));
         let cell = self.e.load_cell(last, 0);
         let (bound, value) =
             (self.e.ins().bor_imm_u(cell, i64::from(Cell::SHARED)), self.e.ins().iadd(goal, bytes));
         self.e.store_word(bound, last, 0);
         self.set(Out(1), value);
+        let (has_record, [record, made]) = (
+            self.e.ins().band_imm_u(leaf, i64::from(Cell::REFERENCE)),
+            [(); 2].map(|()| self.e.create_block()),
+        );
+        self.leave_if(has_record, record);
         self.allocate(Out(2), 1);
         self.put(In(2), 0, leaf);
+        self.e.ins().jump(made, &[]);
+        self.e.switch_to_block(record);
+        let stored = self.change_by(self.links.recall, number, number);
+        self.set(Out(2), stored);
+        self.e.fall_into(made);
         self.unify(In(2), In(1));
     }
 }

@@ -49,6 +49,7 @@ struct Links {
     unify: usize,
     constrain: usize,
     enter: usize,
+    recall: usize,
     operate: usize,
     pairs: unifier::Pairs,
     /// For some types, how each type relates to it.
@@ -80,6 +81,7 @@ impl ClauseJit {
             unify: wrap(native::unify)?,
             constrain: wrap(native::constrain)?,
             enter: wrap(native::enter)?,
+            recall: wrap(native::recall)?,
             operate: wrap(native::operate)?,
             exit: writer.write(CallConv::Tail, glue::exit)?,
             entries,

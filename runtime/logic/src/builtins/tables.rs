@@ -6,7 +6,7 @@ use std::ops::Range;
 use indexmap::{Equivalent, IndexMap};
 use infimum_jit::Intrinsic;
 use infimum_machine::clauses::{Atom, Record, Slots, Store, Value};
-use infimum_machine::{Address, FeatureId};
+use infimum_machine::{Address, FeatureId, TypeId};
 use rustc_hash::FxBuildHasher;
 
 use super::{Builtin, Call, Fault, Outcome, builtin, ensure};
@@ -64,18 +64,18 @@ pub struct Table {
 pub const ALL: &[Builtin] = &[
     builtin("declare_array", 1, declare),
     builtin("delete_array", 1, |call| {
-        call.machine.store.forget_leaves();
+        call.machine.store.forget_entries();
         ensure(call.machine.resources.tables.remove(&call.ty(0)).is_some())
     }),
     builtin("clear_array", 1, |call| {
-        call.machine.store.forget_leaves();
+        call.machine.store.forget_entries();
         table(call).map(|table| table.entries.clear())
     }),
     builtin("set_array", 1, set),
     builtin("get_array", 1, get).known_as(Intrinsic::TableEntry),
     builtin("unset_array", 1, |call| {
         let (key, goal) = (key(call)?, call.machine.store.slots(call.argument(0))?);
-        call.machine.store.note_leaf(goal, None);
+        call.machine.store.note_entry(goal, None);
         ensure(table(call)?.entries.swap_remove(&key).is_some())
     }),
     builtin("db_findall", 2, |call| {
@@ -110,7 +110,7 @@ pub(super) fn entry(call: &mut Call<'_, '_, '_>, index: usize) -> Outcome<Addres
 
 fn declare(call: &mut Call<'_, '_, '_>) -> Outcome {
     let (ty, arguments) = call.goal(0)?;
-    call.machine.store.forget_leaves();
+    call.machine.store.forget_entries();
     let columns = arguments.into_iter().map(|argument| column(call, argument));
     let (is_key, columns): (Vec<bool>, Vec<_>) = columns.collect::<Outcome<_>>()?;
     let (keys, values): (Vec<_>, _) = (0..is_key.len()).partition(|&number| is_key[number]);
@@ -223,9 +223,20 @@ fn key(call: &mut Call<'_, '_, '_>) -> Outcome<Key> {
     resources.tables[&ty].read_key(store, &core.arguments, goal).map_err(|flaw| fault(call, flaw))
 }
 
+/// Whether native code can read the entries of a table. It takes the last slot for the value, and runs no goals of constraints.
+fn is_cached(machine: &Machine<'_>, ty: TypeId) -> bool {
+    let suits = |table: &Table| {
+        let is_last = |only| machine.store.hierarchy().row(ty) == &machine.core.arguments[..=only];
+        table.has_short_keys && matches!(table.values[..], [only] if is_last(only))
+    };
+    machine.code.jit.is_some()
+        && machine.constraint_goals.is_empty()
+        && machine.resources.tables.get(&ty).is_some_and(suits)
+}
+
 fn get(call: &mut Call<'_, '_, '_>) -> Outcome {
-    let (goal, ty) = (call.argument(0), call.ty(0));
-    let Machine { store, core, resources, code, constraint_goals, .. } = &mut *call.machine;
+    let (goal, ty, is_cached) = (call.argument(0), call.ty(0), is_cached(call.machine, call.ty(0)));
+    let Machine { store, core, resources, .. } = &mut *call.machine;
     let Some(found) = resources.tables.get(&ty) else { return table(call).map(drop) };
     let goal = store.slots(goal)?;
     let record = match found.read_key(store, &core.arguments, goal) {
@@ -233,14 +244,12 @@ fn get(call: &mut Call<'_, '_, '_>) -> Outcome {
         Ok(key) => found.entries.get(&key).ok_or(Fault::Failed)?,
         Err(flaw) => return Err(fault(call, flaw)),
     };
+    if is_cached {
+        store.note_entry(goal, Some(record));
+    }
     if let [only] = found.values[..]
         && let Some(stored) = store.leaf_in(record, core.arguments[only])
     {
-        // Native code takes the last slot for the value, and runs no goals of constraints.
-        let is_last = || store.hierarchy().row(ty) == &core.arguments[..=only];
-        if code.jit.is_some() && found.has_short_keys && constraint_goals.is_empty() && is_last() {
-            store.note_leaf(goal, Some(stored));
-        }
         ensure(store.glb(store.atom_in(goal, core.arguments[only]), stored).is_some())?;
         let (given, stored) = (store.value(goal, core.arguments[only]), store.leaf(stored)?);
         return Ok(store.unify(given, stored)?);
@@ -258,6 +267,10 @@ fn get(call: &mut Call<'_, '_, '_>) -> Outcome {
 
 fn set(call: &mut Call<'_, '_, '_>) -> Outcome {
     let (key, record) = prepare(call)?;
+    if is_cached(call.machine, call.ty(0)) {
+        let goal = call.machine.store.slots(call.argument(0))?;
+        call.machine.store.note_entry(goal, Some(&record));
+    }
     table(call)?.entries.insert(key, record);
     Ok(())
 }
@@ -272,7 +285,7 @@ pub(super) fn prepare(call: &mut Call<'_, '_, '_>) -> Outcome<(Key, Record)> {
     let Machine { store, core, resources, .. } = &mut *call.machine;
     let (slots, table) = (store.slots(goal)?, resources.tables.get(&ty).ok_or(Fault::Failed)?);
     let mark = store.mark();
-    store.note_leaf(slots, None);
+    store.note_entry(slots, None);
     for (content, &feature) in table.columns.iter().zip(&core.arguments) {
         let atom = match check(store, content, slots, feature) {
             Ok(atom) => atom,

@@ -6,7 +6,7 @@
 use bytemuck::Zeroable;
 
 use super::atom::is_number;
-use super::{Atom, Value, leaves};
+use super::{Atom, Value, entries};
 use crate::heap::memory::{Memory, SLACK};
 use crate::heap::mode::{Mode, Resolved};
 use crate::{Address, Cell, Failure, Signature, TypeId};
@@ -69,7 +69,7 @@ pub struct Control {
     pub store: usize,
     /// The types above integers and above floats.
     pub number_types: [TypeId; 2],
-    pub leaves: [leaves::Line; leaves::LINES],
+    pub entries: [entries::Line; entries::LINES],
     pub arguments: [u32; MAX_ARGUMENTS],
     pub watched: [bool; Atom::MAX_TYPES],
     /// By string, as an integer.

@@ -48,8 +48,8 @@ pub const START: usize = CONTROL + offset_of!(Control, start);
 pub const RETREATED: usize = CONTROL + offset_of!(Control, retreated);
 /// By string, the cell of its length.
 pub const STRING_LENGTHS: usize = CONTROL + offset_of!(Control, string_lengths);
-/// The lines of [`leaves`](super::leaves).
-pub const LEAVES: usize = CONTROL + offset_of!(Control, leaves);
+/// The lines of [`entries`](super::entries).
+pub const ENTRIES: usize = CONTROL + offset_of!(Control, entries);
 /// The arguments.
 pub const ARGUMENTS: usize = CONTROL + offset_of!(Control, arguments);
 
@@ -108,6 +108,8 @@ services! {
     constrain(store, value, atom, _unused) { store.constrain(Address(value), Atom(atom)).map(|()| SUCCEEDED) }
     /// Lowers a value to a type and expands it. Returns the place of its header.
     enter(store, value, ty, _unused) { store.enter(Address(value), TypeId(ty)).map(|header| header.0) }
+    /// Makes the value that this line of [`entries`](super::entries) has a record for. Returns its place.
+    recall(store, line, _second, _third) { store.recall_entry(line as usize).map(|value| value.0) }
     /// Applies the operator with this number to two headers or leaves. Returns the result, if it has one.
     operate(store, left, right, operator) {
         let [left, right] = [left, right].map(Atom::of_bits);

@@ -4,6 +4,7 @@
 //! places of the references are listed, and at the end they get their cells back from the copy.
 
 use std::ops::Range;
+use std::rc::Rc;
 
 use super::atom::{is_header, is_number};
 use super::bag::Piece;
@@ -14,7 +15,7 @@ use crate::{Address, Cell, Failed, Failure, FeatureId, Hierarchy, Structure};
 
 /// A value that is kept outside the heap, with its root first.
 #[derive(Clone, Debug)]
-pub struct Record(pub(super) Box<[Cell]>);
+pub struct Record(pub(super) Rc<Vec<Cell>>);
 
 impl Store {
     /// A new value that is like this one and shares nothing with it.

@@ -10,7 +10,7 @@ use super::atom::{is_header, is_number};
 use super::bag::Piece;
 use super::control::{ClauseMemory, LIMIT, MAX_WAKES, PIECE_NUMBER, WAKE_COUNT};
 use super::native::Copier;
-use super::{Atom, Copies, Mark, Operator, Value, Wake};
+use super::{Atom, Copies, Mark, Operator, Record, Value, Wake};
 use crate::heap::memory::CELL;
 use crate::{Address, Cell, Constraints, Failed, Failure, FeatureId, Hierarchy, Signature, TypeId};
 
@@ -58,8 +58,8 @@ pub struct Store {
     pub(super) exhausted: Option<Exhausted>,
     /// Whether the hierarchy has changed since the caches were filled.
     pub(super) is_stale: bool,
-    /// Whether any line of [`leaves`](super::leaves) is filled.
-    pub(super) has_leaves: bool,
+    /// The record for each line of [`entries`](super::entries) that needs one. It is empty while all lines are.
+    pub(super) entries: Vec<Option<Record>>,
     strings: Vec<Rc<[u8]>>,
     string_numbers: FxHashMap<Rc<[u8]>, usize>,
     string_bytes: usize,
@@ -84,7 +84,7 @@ impl Store {
             complaint: None,
             exhausted: None,
             is_stale: false,
-            has_leaves: false,
+            entries: Vec::new(),
             strings: Vec::new(),
             string_numbers: FxHashMap::default(),
             string_bytes: 0,
@@ -95,7 +95,7 @@ impl Store {
 
     /// Empties the heap and the stack.
     pub fn clear(&mut self) {
-        self.forget_leaves();
+        self.forget_entries();
         let memory = &mut *self.memory;
         if std::mem::take(&mut self.is_stale) {
             memory.cache.fill(Zeroable::zeroed());
