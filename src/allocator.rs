@@ -36,14 +36,17 @@ fn advise(block: *mut u8, size: usize) -> *mut u8 {
     block
 }
 
-/// Asks for them from a block to the end of its step, unless this thread has last done so in the same step. A short
+/// Asks for them from a block to the end of its heap, unless this thread has last done so for the same end. A short
 /// run never fills the ordinary pages before the first huge one.
 #[cold]
 fn ask_for_huge_pages(block: usize) {
     thread_local! {
         static LATEST: std::cell::Cell<usize> = const { std::cell::Cell::new(0) };
     }
-    let (start, end) = (block.next_multiple_of(HUGE_PAGE), block.next_multiple_of(STEP));
+    // SAFETY: with 0, the call only says where the main arena ends.
+    let main_end = unsafe { libc::sbrk(0) }.addr();
+    let end = if main_end.wrapping_sub(block) < 2 * STEP { main_end } else { block.next_multiple_of(STEP) };
+    let start = block.next_multiple_of(HUGE_PAGE).min(end);
     if LATEST.replace(end) == end {
         return;
     }
