@@ -136,7 +136,11 @@ fn tell(line: &str) {
 
 /// Opens a grammar, and mentions what the user may want to act on.
 fn open(name: &Path, engine: Engine) -> Result<Grammar, Error> {
-    let (grammar, shown) = (Grammar::open(name, engine)?, name.display());
+    Grammar::open(name, engine).inspect(|grammar| remark_on(grammar, name))
+}
+
+fn remark_on(grammar: &Grammar, name: &Path) {
+    let shown = name.display();
     if grammar.was_rebuilt() {
         tell(&format!(
             "note: {shown} is from another release and was compiled again; `infimum compile {shown} -o {shown}` saves that time"
@@ -144,5 +148,4 @@ fn open(name: &Path, engine: Engine) -> Result<Grammar, Error> {
     } else if let Some(report) = grammar.report().filter(|report| report.warnings() > 0) {
         tell(&format!("{} (`infimum check {shown}` shows them)", report.summary()));
     }
-    Ok(grammar)
 }

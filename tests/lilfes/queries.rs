@@ -52,6 +52,10 @@ fn programs_reach_a_grammar() {
         assert_eq!(answers(&mut program, "type_subsume(head, verb)"), [""]);
         assert_eq!(answers(&mut program, "parse(\"John sleeps.\", [_|_], _)"), [""]);
         assert_eq!(answers(&mut program, "parse(\"sleeps the\", _, _)"), [""; 0]);
+        let headed = |head| format!(r#"parse("John sleeps.", _, _, SYNSEM\LOCAL\CAT\HEAD\{head})"#);
+        assert_eq!(["verb", "noun"].map(|head| answers(&mut program, &headed(head)).len()), [1, 0]);
+        let sign = answers(&mut program, r#"parse("Zyxwv sleeps.", _, _, Sign)"#);
+        assert!(sign[0].contains("\"Zyxwv\""), "{sign:?}");
         assert!(
             !answers(&mut program, "lexical_entry(Name, STEM\\[\"sleep\"] & SYNSEM\\LOCAL\\CAT\\HEAD\\verb)")
                 .is_empty()

@@ -1,5 +1,6 @@
 //! What the parser says about one input.
 
+use infimum_machine::OwnedStructure;
 use infimum_mrs::Mrs;
 
 use crate::robust::Violation;
@@ -140,6 +141,9 @@ pub struct Reading {
     pub cost: f64,
     /// The faults that it overlooks, from the bottom of the tree up.
     pub violations: Vec<Violation>,
+    /// The sign of a strict reading, if it was asked for.
+    #[doc(hidden)]
+    pub structure: Option<OwnedStructure>,
 }
 
 impl Reading {
@@ -147,12 +151,24 @@ impl Reading {
     pub const FRAGMENTS: &str = "fragments";
 
     pub(crate) fn new(derivation: Derivation, mrs: Mrs, root: &str) -> Self {
-        Self { derivation, mrs, root: root.to_owned(), probability: None, cost: 0.0, violations: Vec::new() }
+        Self {
+            derivation,
+            mrs,
+            root: root.to_owned(),
+            probability: None,
+            cost: 0.0,
+            violations: Vec::new(),
+            structure: None,
+        }
     }
 
     /// About how much memory it takes, together with the text that it will be printed as.
     pub(crate) fn bytes(&self) -> usize {
-        self.derivation.bytes() + 600 * self.mrs.predications.len() + 400 * self.mrs.variables.len()
+        let structure = self.structure.as_ref().map_or(0, |structure| structure.get().bytes());
+        structure
+            + self.derivation.bytes()
+            + 600 * self.mrs.predications.len()
+            + 400 * self.mrs.variables.len()
     }
 }
 

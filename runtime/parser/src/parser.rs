@@ -12,7 +12,7 @@ use std::time::Duration;
 
 use infimum_machine::code::Engine;
 use infimum_machine::code::native::Native;
-use infimum_machine::{Heap, Structure};
+use infimum_machine::{Heap, Structure, TypeId};
 
 use crate::chart::Chart;
 use crate::limits::{self, Budget};
@@ -39,6 +39,9 @@ pub struct Options {
     pub labels: bool,
     /// Whether to give the nodes of derivations their feature structures.
     pub signs: bool,
+    /// Whether to give readings their [structures](crate::Reading::structure).
+    #[doc(hidden)]
+    pub structures: bool,
     /// Whether to return the tokens.
     pub lattices: bool,
     /// Whether to give readings their probabilities.
@@ -72,6 +75,7 @@ impl Default for Options {
             count: false,
             labels: false,
             signs: false,
+            structures: false,
             lattices: false,
             probabilities: false,
             yy: false,
@@ -156,6 +160,12 @@ impl<'g> Parser<'g> {
     /// Stops counting, and returns the counts since [`Parser::start_profile`].
     pub fn take_profile(&mut self) -> Option<Profile> {
         self.work.profile.take().map(|profile| *profile)
+    }
+
+    /// The text of a string in the structures of the last answer, or the name of a type.
+    #[doc(hidden)]
+    pub fn text(&self, ty: TypeId) -> &str {
+        self.work.strings.text(ty)
     }
 
     /// Visits the category and the markers of each lexical edge of a line, whether or not they cover it.

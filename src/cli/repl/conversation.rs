@@ -1,26 +1,28 @@
 //! The loop: loading a grammar or a program, and answering each input.
 
-use std::io;
 use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+use std::{io, thread};
 
 use infimum::logic::{Program, Stop};
-use infimum::{Error, Grammar};
+use infimum::{Error, Grammar, Parser};
 
 use super::commands::{self, Command, Language};
 use super::input::Input;
 use super::queries;
 use super::session::Session;
-use crate::cli::{EngineName, has_colour, open, print};
+use crate::cli::{EngineName, has_colour, print, remark_on};
 
 /// Answers until the input ends.
 pub fn converse(subject: &Path, engine: EngineName) -> Result<ExitCode, Error> {
     let is_program = subject.extension().is_some_and(|extension| extension == "lil");
     let language = if is_program { Language::Lilfes } else { Language::Sentences };
-    let mut grammar = load(subject, language, engine)?;
-    let (input, interrupt) = (Input::new(language)?, Arc::new(AtomicBool::new(false)));
+    let interrupt = Arc::new(AtomicBool::new(false));
+    let (mut grammar, input) = (load(subject, language, engine, &interrupt)?, Input::new(language)?);
     if input.is_terminal() {
         let flag = Arc::clone(&interrupt);
         ctrlc::set_handler(move || flag.store(true, Ordering::Relaxed))
@@ -42,11 +44,33 @@ pub fn converse(subject: &Path, engine: EngineName) -> Result<ExitCode, Error> {
 }
 
 /// The grammar, or for a program, which is read later, nothing once its file is known to be readable.
-fn load(subject: &Path, language: Language, engine: EngineName) -> Result<Option<Grammar>, Error> {
+fn load(
+    subject: &Path,
+    language: Language,
+    engine: EngineName,
+    interrupt: &AtomicBool,
+) -> Result<Option<Grammar>, Error> {
     match language {
-        Language::Sentences => open(subject, engine.into()).map(Some),
+        Language::Sentences => open(subject, engine, interrupt).map(Some),
         Language::Lilfes => std::fs::read(subject).map(|_| None).map_err(Error::io(subject)),
     }
+}
+
+/// Opens a grammar on a thread of its own, which after an interrupt is left to finish unheeded.
+fn open(subject: &Path, engine: EngineName, interrupt: &AtomicBool) -> Result<Grammar, Error> {
+    let ((sender, receiver), name) = (mpsc::channel(), subject.to_owned());
+    let work = move || _ = sender.send(Grammar::open(name, engine.into()));
+    thread::Builder::new().stack_size(Parser::STACK_BYTES).spawn(work).map_err(Error::io(subject))?;
+    while !interrupt.load(Ordering::Relaxed) {
+        match receiver.recv_timeout(Duration::from_millis(20)) {
+            Ok(opened) => return opened.inspect(|grammar| remark_on(grammar, subject)),
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => {
+                return Err(Error::Other("internal error; please report it".into()));
+            }
+        }
+    }
+    Err(Error::Other("interrupted while loading".into()))
 }
 
 /// What outlasts a reload.
@@ -87,15 +111,17 @@ impl Conversation<'_> {
                 Ok(Command::Nothing) => {}
                 Ok(Command::Quit) => break,
                 Ok(Command::Help) => print(&commands::help())?,
-                Ok(Command::Reload) => match load(self.subject, self.language, self.engine) {
-                    Ok(reloaded) => {
-                        let sizes = reloaded.as_ref().map(|grammar| format!(": {}", grammar.sizes()));
-                        print(&format!("reloaded{}\n", sizes.unwrap_or_default()))?;
-                        self.sentence = session.and_then(|session| session.sentence);
-                        return Ok(End::Reloaded(Box::new(reloaded)));
+                Ok(Command::Reload) => {
+                    match load(self.subject, self.language, self.engine, &self.interrupt) {
+                        Ok(reloaded) => {
+                            let sizes = reloaded.as_ref().map(|grammar| format!(": {}", grammar.sizes()));
+                            print(&format!("reloaded{}\n", sizes.unwrap_or_default()))?;
+                            self.sentence = session.and_then(|session| session.sentence);
+                            return Ok(End::Reloaded(Box::new(reloaded)));
+                        }
+                        Err(error) => print(&(explain(&error) + "what was loaded stays as it was\n"))?,
                     }
-                    Err(error) => print(&(explain(&error) + "what was loaded stays as it was\n"))?,
-                },
+                }
                 Ok(Command::Query(text)) => {
                     outcome =
                         self.run(grammar, &mut program, |program, input| queries::ask(program, text, input));

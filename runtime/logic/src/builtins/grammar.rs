@@ -16,7 +16,8 @@ const MAX_DEPTH: usize = 2000;
 pub const ALL: &[Builtin] = &[
     builtin("$entry_count", 1, |call| call.give_count(0, grammar(call)?.words.lexicon.entries().len())),
     builtin("$entry", 3, entry),
-    builtin("$readings", 2, readings),
+    builtin("$readings", 2, |call| readings(call, false)),
+    builtin("$readings_with_signs", 2, |call| readings(call, true)),
 ];
 
 fn grammar<'g>(call: &Call<'_, 'g, '_>) -> Outcome<&'g Grammar> {
@@ -34,31 +35,36 @@ fn entry(call: &mut Call<'_, '_, '_>) -> Outcome {
     let mut unifier = call.machine.resources.grammar_heap.get_or_insert_default().start(grammar.signature());
     let root = unifier.leaf(TypeId::TOP)?;
     unifier.describe(root, lexicon.steps(entry)).map_err(|_| Fault::Failed)?;
-    let record = call.machine.store.import(&grammar.hierarchy, unifier.copy(root))?;
-    let sign = call.machine.store.recall(&record)?;
+    let sign =
+        call.machine.store.import(&grammar.hierarchy, unifier.copy(root), |ty| grammar.hierarchy.text(ty))?;
     call.give_value(2, sign)?;
     call.give_string(1, lexicon.name(entry))
 }
 
-/// For each reading of a sentence, best first, a list of its tree and its MRS.
-fn readings(call: &mut Call<'_, '_, '_>) -> Outcome {
-    grammar(call)?;
+/// For each reading of a sentence, best first, a list of its tree, its MRS and, on request, its sign.
+fn readings(call: &mut Call<'_, '_, '_>, with_signs: bool) -> Outcome {
+    let hierarchy = &grammar(call)?.hierarchy;
     let sentence = call.text(0)?.to_owned();
     let (_, parser) = call.machine.grammar.as_mut().ok_or(Fault::Failed)?;
     let (mut options, interrupt) = (Options::default(), &call.machine.options.interrupt);
-    options.interrupt = Some(Arc::clone(interrupt));
+    (options.interrupt, options.structures) = (Some(Arc::clone(interrupt)), with_signs);
     let answer = parser.parse(&sentence, &options);
     if interrupt.swap(false, Ordering::Relaxed) {
         return Err(Fault::Stop(Stop::Interrupted));
     }
     if let Some(message) = answer.status.message().filter(|_| answer.status != Status::Parsed) {
-        call.machine.warn(format!("parse/3: {message}"));
+        call.machine.warn(format!("parse/{}: {message}", 3 + usize::from(with_signs)));
     }
     let mut readings = Vec::new();
     for reading in &answer.results {
-        let pair =
-            [tree(call, &reading.derivation, 0)?, call.new_string(&infimum_mrs::simple::line(&reading.mrs))?];
-        readings.push(call.new_list(&pair)?);
+        let mut parts = vec![
+            tree(call, &reading.derivation, 0)?,
+            call.new_string(&infimum_mrs::simple::line(&reading.mrs))?,
+        ];
+        if let Some((sign, (_, parser))) = reading.structure.as_ref().zip(call.machine.grammar.as_ref()) {
+            parts.push(call.machine.store.import(hierarchy, sign.get(), |ty| parser.text(ty))?);
+        }
+        readings.push(call.new_list(&parts)?);
     }
     call.give_list(1, &readings)
 }

@@ -11,7 +11,7 @@ use super::bag::Piece;
 use super::control::{ClauseMemory, LIMIT, SIZE};
 use super::{Atom, Copies, Store};
 use crate::heap::memory::CELL;
-use crate::{Address, Cell, Failed, Failure, FeatureId, Hierarchy, Structure};
+use crate::{Address, Cell, Failed, Failure, FeatureId, Hierarchy, Structure, TypeId};
 
 /// A value that is kept outside the heap, with its root first.
 #[derive(Clone, Debug)]
@@ -81,17 +81,27 @@ impl Store {
         record.0.get(1 + slot).filter(|cell| !cell.is_reference()).map(|&leaf| Atom::of_cell(leaf))
     }
 
-    /// A record of a structure of the grammar that this store has [adopted](Store::adopt).
-    pub fn import(&mut self, grammar: &Hierarchy, structure: Structure<'_>) -> Result<Record, Failed> {
-        let mut cells = self.import_cells(grammar, structure.0)?;
+    /// A new value from a structure of the grammar that this store has [adopted](Store::adopt). `text` spells its strings.
+    pub fn import<'t>(
+        &mut self,
+        grammar: &Hierarchy,
+        structure: Structure<'_>,
+        text: impl Fn(TypeId) -> &'t str,
+    ) -> Result<Address, Failed> {
+        let mut cells = self.import_cells(grammar, structure.0, text)?;
         cells[0] = cells[0].pointed_to();
-        Ok(Record(cells.into()))
+        self.load_piece(&cells)
     }
 
     /// The cells, with this store's numbers for the grammar's strings.
-    pub(super) fn import_cells(&mut self, grammar: &Hierarchy, cells: &[Cell]) -> Result<Vec<Cell>, Failed> {
+    pub(super) fn import_cells<'t>(
+        &mut self,
+        grammar: &Hierarchy,
+        cells: &[Cell],
+        text: impl Fn(TypeId) -> &'t str,
+    ) -> Result<Vec<Cell>, Failed> {
         let import = |&cell: &Cell| match !cell.is_reference() && grammar.is_string(cell.ty()) {
-            true => self.string(grammar.text(cell.ty()).as_bytes()).map(|atom| cell.retyped(Cell(atom.0))),
+            true => self.string(text(cell.ty()).as_bytes()).map(|atom| cell.retyped(Cell(atom.0))),
             false => Ok(cell),
         };
         cells.iter().map(import).collect()

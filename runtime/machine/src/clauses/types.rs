@@ -68,7 +68,8 @@ impl Cell {
 impl Store {
     /// Replaces the types of a new store by those of a grammar.
     pub fn adopt(&mut self, grammar: Signature<'_>) -> Result<(), Failed> {
-        let cells = self.import_cells(grammar.hierarchy, &grammar.constraints.cells)?;
+        let cells = self
+            .import_cells(grammar.hierarchy, &grammar.constraints.cells, |ty| grammar.hierarchy.text(ty))?;
         self.constraints = Constraints { cells: cells.into(), spans: grammar.constraints.spans.clone() };
         self.hierarchy = grammar.hierarchy.clone();
         self.is_stale = true;

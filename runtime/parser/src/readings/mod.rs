@@ -63,10 +63,15 @@ impl Unpacker {
                 && semantics::is_idiomatic_enough(work, sign)?
             {
                 if answer.results.len() < options.results {
-                    let mrs = semantics::mrs(work, sign)?;
+                    let (mrs, structure) =
+                        (semantics::mrs(work, sign)?, options.structures.then(|| sign.into()));
                     let derivation = search.trees.derivation(work, tree, options);
                     let probability = weight.map(|weight| (derivation.score - weight).exp().min(1.0));
-                    answer.results.push(Reading { probability, ..Reading::new(derivation, mrs, &root.name) });
+                    answer.results.push(Reading {
+                        probability,
+                        structure,
+                        ..Reading::new(derivation, mrs, &root.name)
+                    });
                     work.budget.hold(answer.results.last().map_or(0, Reading::bytes));
                 }
                 answer.readings += 1;
