@@ -56,7 +56,9 @@ fn hash(fingerprint: u32) -> u64 {
 pub(super) type Application = (u32, [StructureId; 2]);
 
 /// The chains of one category are among so many neighbours.
-const SPREAD: usize = 128;
+const SPREAD: usize = 2048;
+/// A search gives up after so many entries, the latest, since a huge chart would otherwise take quadratic time.
+const MAX_STEPS: usize = 16;
 
 /// The mother's category for each application so far; `None` where the rule fails.
 ///
@@ -80,8 +82,8 @@ impl Memo {
     #[inline]
     pub fn get(&self, application: Application) -> Option<Option<StructureId>> {
         let first = self.entries.get(*self.chains.get(Self::chain(application))? as usize);
-        let mut chain = std::iter::successors(first, |entry| self.entries.get(entry.2 as usize));
-        chain.find(|entry| entry.0 == application).map(|entry| entry.1)
+        let chain = std::iter::successors(first, |entry| self.entries.get(entry.2 as usize));
+        chain.take(MAX_STEPS).find(|entry| entry.0 == application).map(|entry| entry.1)
     }
 
     #[inline]
