@@ -6,7 +6,7 @@ use std::fmt::Write;
 use fastrand::Rng;
 use infimum::Engine;
 use infimum_machine::{
-    Address, Heap, Multiple, Pool, Refusal, Register, Signature, StructureId, Subsumption, Unifier,
+    Address, Heap, Multiple, Pool, Refusal, Register, Signature, Step, StructureId, Subsumption, Unifier,
 };
 
 use crate::random;
@@ -15,6 +15,8 @@ struct Bench<'a> {
     signature: Signature<'a>,
     heap: Heap,
     pool: Pool,
+    /// The description of each random structure.
+    steps: Vec<&'a [Step]>,
 }
 
 /// The value with all leaves expanded and all sharing numbered, which is the same for equivalent values.
@@ -64,7 +66,8 @@ fn with_random_structures(mut test: impl FnMut(u64, &mut Rng, &mut Bench<'_>, &[
             continue;
         };
         let (signature, lexicon) = (grammar.compiled().signature(), &grammar.compiled().words.lexicon);
-        let mut bench = Bench { signature, heap: Heap::default(), pool: Pool::default() };
+        let steps = lexicon.entries().map(|entry| lexicon.steps(entry)).collect();
+        let mut bench = Bench { signature, heap: Heap::default(), pool: Pool::default(), steps };
         let entries = lexicon.entries().map(|entry| {
             let mut unifier = bench.heap.start(signature);
             let root = unifier.leaf(infimum_machine::TypeId::TOP).unwrap();
@@ -216,4 +219,23 @@ fn values_that_only_a_chain_of_reentrancies_joins_are_unified() {
     assert!(unify("t2").unwrap_err().contains(".L.A, `t"));
     let cyclic = infimum::unification::unify(&grammar, &["[ X.L #1, Y #1 ]", "[ X #2, Y #2 ]"]).unwrap();
     assert_eq!(cyclic.result.unwrap_err(), "the value at X would contain itself");
+}
+
+#[test]
+fn a_description_that_a_value_contradicts_fails() {
+    let (mut contradicted, mut fitting) = (0, 0);
+    with_random_structures(|seed, _, bench, entries| {
+        for (entry, steps) in
+            entries.iter().flat_map(|entry| bench.steps.iter().map(move |steps| (entry, steps)))
+        {
+            let (value, mut unifier) = (bench.pool.get(entry.unwrap()), bench.heap.start(bench.signature));
+            let root = unifier.load(value).unwrap();
+            let fits = unifier.describe_loosely(root, steps).is_ok();
+            let contradicts = value.root().contradicts(bench.signature, steps);
+            assert!(!(fits && contradicts), "seed {seed}");
+            contradicted += usize::from(contradicts);
+            fitting += usize::from(fits);
+        }
+    });
+    assert!(contradicted > 300 && fitting > 1000, "{contradicted} contradicted and {fitting} fitting");
 }

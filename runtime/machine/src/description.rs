@@ -6,7 +6,7 @@
 use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
-use crate::{Address, Failed, FeatureId, TypeId, Unifier};
+use crate::{Address, Failed, FeatureId, Node, Signature, TypeId, Unifier};
 
 /// One step of a description.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Pod, Zeroable, Serialize, Deserialize)]
@@ -50,6 +50,30 @@ impl Step {
     /// Whether this is a tag.
     pub fn is_tag(self) -> bool {
         self.0 & 3 == TAG
+    }
+}
+
+impl<'a> Node<'a> {
+    /// Whether the description gives a path of this value a type that clashes with the one there. It then fails, even
+    /// loosely. Nothing is copied, so this is a quick test to make before unifying.
+    pub fn contradicts(self, signature: Signature<'a>, steps: &[Step]) -> bool {
+        let (mut above, mut here) = (smallvec::SmallVec::<[_; 16]>::new(), Some(self));
+        steps.iter().any(|step| {
+            let operand = step.0 >> 2;
+            match step.0 & 3 {
+                TYPE => {
+                    return here
+                        .is_some_and(|node| signature.hierarchy.glb(node.ty(), TypeId(operand)).is_none());
+                }
+                PUSH => {
+                    above.push(here);
+                    here = here.and_then(|node| node.get(signature, FeatureId(operand)));
+                }
+                POP => here = above.pop().unwrap_or(Some(self)),
+                _ => {}
+            }
+            false
+        })
     }
 }
 

@@ -56,13 +56,14 @@ fn pattern(c: &mut Compilation<'_>, definition: &Definition, severity: Severity)
     }
     let mut expanded = expanded?;
     let whole = expanded.unifier.describe_loosely(expanded.root, &expanded.steps).ok()?;
-    let mut loose = if whole { Vec::new() } else { std::mem::take(&mut expanded.steps) };
+    let mut outline = std::mem::take(&mut expanded.steps);
     let mut depth = 0_isize;
-    loose.retain(|step| {
+    outline.retain(|step| {
         depth += isize::from(step.feature().is_some()) - isize::from(*step == Step::POP);
         depth > 0 || step.ty().is_none()
     });
-    Some(Pattern { structure: c.structures.add(expanded.finish()), loose })
+    let loose = if whole { Vec::new() } else { outline.clone() };
+    Some(Pattern { structure: c.structures.add(expanded.finish()), loose, outline })
 }
 
 pub fn labels(c: &mut Compilation<'_>, definitions: &[Definition]) -> Labels {

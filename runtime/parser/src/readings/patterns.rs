@@ -15,6 +15,8 @@ pub struct Pattern {
     pub structure: StructureId,
     /// Its description, if that says more.
     pub loose: Vec<Step>,
+    /// Its description in any case, by which most labels are ruled out. Neither has the top type.
+    pub outline: Vec<Step>,
 }
 
 impl Pattern {
@@ -150,6 +152,9 @@ impl Labels {
     /// The label of a sign, or `?`.
     pub fn of(&self, grammar: &Grammar, heap: &mut Heap, sign: Structure<'_>) -> String {
         let mut fits = |pattern: &Pattern| {
+            if sign.root().contradicts(grammar.signature(), &pattern.outline) {
+                return false;
+            }
             let mut unifier = heap.start(grammar.signature());
             unifier.load(sign).and_then(|sign| pattern.unify_features(grammar, &mut unifier, sign)).is_ok()
         };
