@@ -1,14 +1,15 @@
 #!/usr/bin/env python3
 """Time whole processes of Infimum beside ACE, which $ACE names, and print a Markdown table.
 
-Each figure is the best of several rounds in which the programs take turns. Parsing builds each
-sentence's whole forest and prints its best reading with the MRS.
+Times are the best of several rounds in which the programs take turns. Parsing builds each sentence's
+whole forest and prints its best reading with the MRS.
 """
 
 from __future__ import annotations
 
 import argparse
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -47,6 +48,15 @@ def best(commands: list[list[str]], source: Path | None, rounds: int) -> list[Co
     return [min(side, key=lambda cost: cost.wall) for side in zip(*costs, strict=True)]
 
 
+def own_ratios(parse: list[str], corpus: Path, rounds: int) -> str:
+    """The interpreter against the JIT, and one thread against two: medians over neighbouring runs."""
+    commands = [[*parse, "-j1", "--engine", "interp"], [*parse, "-j1"], [*parse, "-j2"]]
+    costs = [[run(command, corpus) for command in commands] for _ in range(rounds)]
+    engines = statistics.median(interpreted.cpu / jit.cpu for interpreted, jit, _ in costs)
+    threads = statistics.median(one.wall / two.wall for _, one, two in costs)
+    return f"{engines:.2f} | {threads:.2f}"
+
+
 def row(task: str, ace: Cost, jit: Cost, rest: str = " | ") -> None:
     times = f"{ace.cpu:.3f} | {jit.cpu:.3f} | {ace.cpu / jit.cpu:.1f}"
     print(f"| {task} | {times} | {ace.megabytes:.0f} | {jit.megabytes:.0f} | {rest} |", flush=True)
@@ -76,11 +86,8 @@ def main() -> None:
         slow, fast = best([ace, [*parse, "-j1"]], first, args.rounds * 3)
         row("start", slow, fast)
         for corpus in args.corpora:
-            commands = [ace, [*parse, "-j1"], [*parse, "-j1", "--engine", "interp"], [*parse, "-j2"]]
-            slow, fast, interpreted, parallel = best(commands, corpus, args.rounds)
-            row(
-                corpus.stem, slow, fast, f"{interpreted.cpu / fast.cpu:.2f} | {fast.wall / parallel.wall:.2f}"
-            )
+            slow, fast = best([ace, [*parse, "-j1"]], corpus, args.rounds)
+            row(corpus.stem, slow, fast, own_ratios(parse, corpus, args.rounds * 5))
 
 
 if __name__ == "__main__":
