@@ -1,8 +1,9 @@
 //! Times LiLFeS programs compiled, interpreted, and as GNU Prolog's native code.
 //!
 //! Run it with `cargo bench --bench lilfes -- FOLDER`. Each `NAME.lil` there must print `NAME.out`. Where there
-//! is a `NAME.pl` with the same clauses, `gplc` compiles it. The systems take turns, and the least time of a
-//! whole process counts, so ours includes reading and compiling the program.
+//! is a `NAME.pl` with the same clauses, `gplc` compiles it. The systems take turns. Times are those of whole
+//! processes, so ours includes reading and compiling the program. Each time or ratio is the median over the rounds,
+//! since a shared machine changes its speed from one round to the next.
 
 use std::error::Error;
 use std::fs;
@@ -10,7 +11,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-const ROUNDS: usize = 7;
+const ROUNDS: usize = 11;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let Some(folder) = std::env::args().skip(1).find(|argument| !argument.starts_with("--")) else {
@@ -32,16 +33,14 @@ fn main() -> Result<(), Box<dyn Error>> {
             command
         }));
         commands.extend(prolog(&program.with_extension("pl"), scratch.path())?);
-        let times = least_times(&mut commands, &fs::read(program.with_extension("out"))?)?;
-        let beside = |time: &f64| format!("{time:.0} ms | {:.2}", time / times[0]);
-        let name = program.file_stem().unwrap_or_default().display();
-        println!(
-            "| {name} | {:.0} ms | {} | {} |",
-            times[0],
-            beside(&times[1]),
-            times.get(2).map_or(" | ".into(), beside)
-        );
-        ratios.extend(times.get(2).map(|time| time / times[0]));
+        let rounds = time_rounds(&mut commands, &fs::read(program.with_extension("out"))?)?;
+        let time = |system: usize| median(rounds.iter().map(|times| times[system]));
+        let ratio = |system: usize| median(rounds.iter().map(|times| times[system] / times[0]));
+        let beside = |system| format!("{:.0} ms | {:.2}", time(system), ratio(system));
+        let (name, prolog) =
+            (program.file_stem().unwrap_or_default().display(), (commands.len() > 2).then_some(2));
+        println!("| {name} | {:.0} ms | {} | {} |", time(0), beside(1), prolog.map_or(" | ".into(), beside));
+        ratios.extend(prolog.map(ratio));
     }
     if !ratios.is_empty() {
         let mean = ratios.iter().product::<f64>().powf(1.0 / ratios.len() as f64);
@@ -63,18 +62,20 @@ fn prolog(source: &Path, scratch: &Path) -> Result<Option<Command>, Box<dyn Erro
     }
 }
 
-/// For each command, its least time in milliseconds.
-fn least_times(commands: &mut [Command], expected: &[u8]) -> Result<Vec<f64>, Box<dyn Error>> {
-    let mut times = vec![f64::INFINITY; commands.len()];
-    for _ in 0..ROUNDS {
-        for (command, least) in commands.iter_mut().zip(&mut times) {
-            let start = Instant::now();
-            let output = command.stdin(Stdio::null()).output()?;
-            *least = least.min(start.elapsed().as_secs_f64() * 1e3);
-            if output.stdout != expected {
-                return Err(format!("{command:?} has printed something else").into());
-            }
+/// For each round, the time of each command in milliseconds.
+fn time_rounds(commands: &mut [Command], expected: &[u8]) -> Result<Vec<Vec<f64>>, Box<dyn Error>> {
+    let time = |command: &mut Command| {
+        let start = Instant::now();
+        match command.stdin(Stdio::null()).output()?.stdout == expected {
+            true => Ok(start.elapsed().as_secs_f64() * 1e3),
+            false => Err(format!("{command:?} has printed something else").into()),
         }
-    }
-    Ok(times)
+    };
+    (0..ROUNDS).map(|_| commands.iter_mut().map(time).collect()).collect()
+}
+
+fn median(values: impl Iterator<Item = f64>) -> f64 {
+    let mut values: Vec<f64> = values.collect();
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
 }
