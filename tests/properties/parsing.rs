@@ -89,7 +89,7 @@ impl Oracle<'_> {
             }
         }
         if !is_rule {
-            unifier.describe_loosely(top, &grammar.roots[0].pattern.loose).ok()?;
+            unifier.describe_loosely(top, grammar.roots[0].pattern.loose()).ok()?;
             return Some((site, below + register.cost()));
         }
         unifier.check_cycles(top).ok()?;

@@ -55,15 +55,14 @@ fn pattern(c: &mut Compilation<'_>, definition: &Definition, severity: Severity)
         c.input.out.push_once(diagnostic);
     }
     let mut expanded = expanded?;
-    let whole = expanded.unifier.describe_loosely(expanded.root, &expanded.steps).ok()?;
-    let mut outline = std::mem::take(&mut expanded.steps);
+    let is_whole = expanded.unifier.describe_loosely(expanded.root, &expanded.steps).ok()?;
+    let mut description = std::mem::take(&mut expanded.steps);
     let mut depth = 0_isize;
-    outline.retain(|step| {
+    description.retain(|step| {
         depth += isize::from(step.feature().is_some()) - isize::from(*step == Step::POP);
         depth > 0 || step.ty().is_none()
     });
-    let loose = if whole { Vec::new() } else { outline.clone() };
-    Some(Pattern { structure: c.structures.add(expanded.finish()), loose, outline })
+    Some(Pattern { structure: c.structures.add(expanded.finish()), description, is_whole })
 }
 
 pub fn labels(c: &mut Compilation<'_>, definitions: &[Definition]) -> Labels {
@@ -87,7 +86,7 @@ pub fn labels(c: &mut Compilation<'_>, definitions: &[Definition]) -> Labels {
                 .root()
                 .at(c.types.signature(), path)
                 .map(|node| node.ty());
-            let ty = written.or_else(|| loosely_given(&pattern.loose, path));
+            let ty = written.or_else(|| loosely_given(pattern.loose(), path));
             ty.filter(|&ty| c.types.hierarchy.is_string(ty)).map(|ty| c.types.hierarchy.text(ty).to_owned())
         };
         match (text(&prefix), text(&name)) {

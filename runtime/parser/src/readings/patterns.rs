@@ -13,17 +13,22 @@ const UNKNOWN_LABEL: &str = "?";
 pub struct Pattern {
     /// All that it says under features that its own types have.
     pub structure: StructureId,
-    /// Its description, if that says more.
-    pub loose: Vec<Step>,
-    /// Its description in any case, by which most labels are ruled out. Neither has the top type.
-    pub outline: Vec<Step>,
+    /// Its description, without the top type.
+    pub description: Vec<Step>,
+    /// Whether the structure says all of that.
+    pub is_whole: bool,
 }
 
 impl Pattern {
+    /// Its description, if that says more than its structure.
+    pub fn loose(&self) -> &[Step] {
+        if self.is_whole { &[] } else { &self.description }
+    }
+
     /// The parts of the loose description, each with the top feature that it is about.
     pub fn loose_by_feature(&self) -> impl Iterator<Item = (FeatureId, &[Step])> {
         let mut depth = 0_isize;
-        let parts = self.loose.split_inclusive(move |step| {
+        let parts = self.loose().split_inclusive(move |step| {
             depth += isize::from(step.feature().is_some()) - isize::from(*step == Step::POP);
             depth == 0
         });
@@ -48,7 +53,7 @@ impl Pattern {
             let (sign, pattern) =
                 (unifier.load(sign)?, unifier.load(grammar.structures.get(self.structure))?);
             unify(&mut unifier, [sign, pattern])?;
-            unifier.describe_loosely(sign, &self.loose).map_err(|_| Failed)
+            unifier.describe_loosely(sign, self.loose()).map_err(|_| Failed)
         };
         test().is_ok()
     }
@@ -67,7 +72,7 @@ impl Pattern {
                 unifier.unify(theirs, ours)?;
             }
         }
-        unifier.describe_loosely(sign, &self.loose).map(|_| ()).map_err(|_| Failed)
+        unifier.describe_loosely(sign, self.loose()).map(|_| ()).map_err(|_| Failed)
     }
 
     /// Unifies what it says at a path into a value. Fails if it does not have the path.
@@ -87,12 +92,12 @@ impl Pattern {
         let holder = unifier.leaf(TypeId::TOP)?;
         let place = unifier.require_path(holder, path)?;
         unifier.unify(value, place)?;
-        unifier.describe_loosely(holder, &self.loose).map(|_| ()).map_err(|_| Failed)
+        unifier.describe_loosely(holder, self.loose()).map(|_| ()).map_err(|_| Failed)
     }
 
     fn goes_to(&self, path: &[FeatureId]) -> bool {
         let mut here = Vec::new();
-        self.loose.iter().any(|&step| {
+        self.loose().iter().any(|&step| {
             here.extend(step.feature());
             here.truncate(here.len() - usize::from(step == Step::POP));
             here == path
@@ -152,7 +157,7 @@ impl Labels {
     /// The label of a sign, or `?`.
     pub fn of(&self, grammar: &Grammar, heap: &mut Heap, sign: Structure<'_>) -> String {
         let mut fits = |pattern: &Pattern| {
-            if sign.root().contradicts(grammar.signature(), &pattern.outline) {
+            if sign.root().contradicts(grammar.signature(), &pattern.description) {
                 return false;
             }
             let mut unifier = heap.start(grammar.signature());
