@@ -136,6 +136,13 @@ impl<'a> Emitter<'a> {
         (self.ins().iadd(place.0, reference), place.1 - FLAGS)
     }
 
+    /// A cell if it is a reference, and otherwise a reference to itself. This takes no branch.
+    pub fn or_self_reference(&mut self, cell: Value) -> Value {
+        let is_reference = self.ins().band_imm_u(cell, i64::from(Cell::REFERENCE));
+        let itself = self.ins().iconst(POINTER, i64::from(FLAGS));
+        self.ins().select(is_reference, cell, itself)
+    }
+
     /// The bits of a header that hold its width, in place.
     pub fn width_bits(&mut self, header: Value) -> Value {
         self.ins().band_imm_u(header, i64::from(Cell::WIDTH_BITS))

@@ -10,7 +10,7 @@ use infimum_machine::Cell;
 use infimum_machine::clauses::native::{COPY_END, SCRATCH, STAMPS, TOP};
 
 use super::glue::WORD;
-use crate::emit::{Emitter, POINTER};
+use crate::emit::{Emitter, FLAGS, POINTER};
 
 /// An entry in the list of the nodes whose slots are still to be filled: the address, the header, the distance to the copy.
 const OPEN: i64 = 16;
@@ -18,7 +18,6 @@ const ADDRESS: usize = size_of::<usize>();
 /// Half of the cells can be copied. Each open node has three, with the slot that leads to it.
 const MOST_OPEN: usize = (COPY_END / WORD / 2 + (1 << 16)) / 3;
 const _: () = assert!(SCRATCH.start + MOST_OPEN * OPEN as usize <= SCRATCH.end);
-const FLAGS: i64 = (Cell::REFERENCE | Cell::SHARED) as i64;
 
 struct Copier<'e, 'a> {
     e: &'e mut Emitter<'a>,
@@ -100,10 +99,8 @@ impl Copier<'_, '_> {
         let is_shared = self.e.ins().band_imm_u(cell, i64::from(Cell::SHARED));
         self.e.continue_if(is_shared, done);
         // The first step takes no branch, and few values need another.
-        let (is_reference, itself) =
-            (self.e.ins().band_imm_u(cell, i64::from(Cell::REFERENCE)), self.e.constant(FLAGS));
-        let reference = self.e.ins().select(is_reference, cell, itself);
-        let place = (self.e.ins().iadd(from, reference), distance as i32 - FLAGS as i32);
+        let reference = self.e.or_self_reference(cell);
+        let place = (self.e.ins().iadd(from, reference), distance as i32 - FLAGS);
         let mut found = [self.e.address(place), self.e.signed_cell_at(place)];
         self.e.set_cold_block(follow);
         for block in [follow, resolved] {
@@ -114,7 +111,7 @@ impl Copier<'_, '_> {
             found = [(); 2].map(|()| self.e.append_block_param(block, POINTER));
             if block == follow {
                 let past = self.e.ins().iadd(found[0], found[1]);
-                let target = self.e.ins().iadd_imm_s(past, -FLAGS);
+                let target = self.e.ins().iadd_imm_s(past, -i64::from(FLAGS));
                 found = [target, self.e.load_cell(target, 0)];
             }
         }
@@ -177,7 +174,7 @@ impl Copier<'_, '_> {
 
     fn point(&mut self, base: Value, distance: usize, target: Value) {
         let span = self.e.ins().isub(target, base);
-        let reference = self.e.ins().iadd_imm_s(span, FLAGS - distance as i64);
+        let reference = self.e.ins().iadd_imm_s(span, i64::from(FLAGS) - distance as i64);
         self.e.store_word(reference, base, distance);
     }
 

@@ -342,9 +342,7 @@ impl<'t, 'a> Translation<'t, 'a> {
 
     /// Where the cell at a place leads if it is a reference, and otherwise that place. This takes no branch.
     pub fn first_step(&mut self, place: Value, cell: Value) -> Value {
-        let (is_reference, itself) =
-            (self.e.ins().band_imm_u(cell, i64::from(Cell::REFERENCE)), self.e.constant(FLAGS.into()));
-        let reference = self.e.ins().select(is_reference, cell, itself);
+        let reference = self.e.or_self_reference(cell);
         self.destination(place, reference)
     }
 
