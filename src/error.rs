@@ -38,6 +38,11 @@ impl Error {
         move |cause| Self::Io { path: path.as_ref().to_owned(), cause }
     }
 
+    /// A thread has panicked.
+    pub(crate) fn internal() -> Self {
+        Self::Other("internal error; please report it".into())
+    }
+
     /// Turns a fault in this image into an error.
     pub(crate) fn image(path: &Path) -> impl Fn(ImageError) -> Self + Copy {
         move |cause| Self::Image { path: path.to_owned(), cause }

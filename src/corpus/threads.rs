@@ -76,7 +76,7 @@ pub fn run<'g, I: Send, R: Send>(
     // The others must not wait for the result of a thread that has died.
     let guarded_worker = || {
         if panic::catch_unwind(AssertUnwindSafe(worker)).is_err() {
-            fail(Error::Other("internal error; please report it".into()));
+            fail(Error::internal());
         }
     };
     let pool =

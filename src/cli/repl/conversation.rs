@@ -66,7 +66,7 @@ fn open(subject: &Path, engine: EngineName, interrupt: &AtomicBool) -> Result<Gr
             Ok(opened) => return opened.inspect(|grammar| remark_on(grammar, subject)),
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => {
-                return Err(Error::Other("internal error; please report it".into()));
+                return Err(Error::internal());
             }
         }
     }
