@@ -3,7 +3,8 @@
 use infimum::{Engine, Grammar};
 use infimum_machine::TypeId;
 use infimum_machine::code::{
-    self, Daughter, Frame, Hole, In, Instruction, Marker, Module, Out, Path, Program, Shape, Shortcut, Slot,
+    self, Daughter, Frame, Hole, In, Instruction, Marker, Module, Out, Path, Program, Shape, Shortcut, Sieve,
+    Skip, Slot,
 };
 
 #[test]
@@ -17,6 +18,14 @@ fn the_verifier_names_each_fault() {
     let merge = || Frame::Merge { daughters: 1, width: 2, template: template.unwrap(), holes: vec![1] };
     let search = || Frame::Search(Shape { paths: 2, markers: 64 });
     let constraint = || Frame::Constraint { width: 2 };
+    let read = || {
+        let (types, rows, masks) =
+            (vec![[0; 2]; hierarchy.folded_count()].into(), vec![0; 2].into(), vec![!0; 2].into());
+        Frame::Read(Sieve { paths: 2, words: 2, classes: 1, types, rows, masks, ..Sieve::default() })
+    };
+    let down =
+        |skip| Instruction::Propagate { to: Out(1), from: In(0), slot: Slot(0), otherwise: Skip(skip) };
+    let mark = |from, path| Instruction::Mark { from: In(from), slot: Slot(0), path: Path(path) };
     let load = Instruction::Load { to: Out(0), daughter: Daughter(0) };
     let bind = |slot| Instruction::Bind { to: Out(1), from: In(0), slot: Slot(slot) };
     let connect = |variable| Instruction::Connect { hole: Hole(0), variable: In(variable) };
@@ -42,6 +51,12 @@ fn the_verifier_names_each_fault() {
             "instruction 0: no such path",
         ),
         (search(), vec![report, report], "instruction 0: code follows the end"),
+        (read(), vec![down(1), mark(1, 0), mark(0, 1)], ""),
+        (read(), vec![down(2), mark(1, 0)], "instruction 0: the skip goes too far"),
+        (read(), vec![down(1), mark(0, 0)], "instruction 1: the node is not the innermost"),
+        (read(), vec![down(0), mark(1, 0)], "instruction 1: the node is not the innermost"),
+        (read(), vec![mark(0, 0), mark(0, 0)], "instruction 1: the path is recorded twice"),
+        (read(), vec![mark(0, 2)], "instruction 0: no such path"),
     ];
     for (frame, instructions, fault) in cases {
         let mut broken = Module { templates: module.templates.clone(), ..Module::default() };

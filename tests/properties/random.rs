@@ -103,7 +103,13 @@ pub fn grammar(random: &mut Rng) -> String {
     grammar_over(random, &parents)
 }
 
-/// The same with a given hierarchy.
+/// A grammar in which a `node` has so many more features before its own.
+pub fn with_wider_nodes(tdl: &str, padding: usize) -> String {
+    let features: String = (0..padding).map(|number| format!(" & [ P{number} atom ]")).collect();
+    tdl.replace("\nnode := *top*", &format!("\npadded := *top*{features}. node := padded"))
+}
+
+/// As [`grammar`], with a given hierarchy.
 pub fn grammar_over(random: &mut Rng, parents: &[Vec<usize>]) -> String {
     let mut text = types(parents) + ":begin :instance :status lex-entry.\n";
     for (number, word) in WORDS.iter().cycle().take(7).enumerate() {

@@ -50,8 +50,7 @@ fn accumulate(
 /// The lanes that hold 0, as bits; `if_empty` for a sheet that nothing has gone into.
 fn zeros(e: &mut Emitter<'_>, sheet: &Sheet, if_empty: i64) -> Value {
     if let &[vector] = sheet.as_slice() {
-        let zero = e.ins().iconst(types::I16, 0);
-        let zero = e.ins().splat(types::I16X8, zero);
+        let zero = e.zero_vector(types::I16X8);
         let equal = e.ins().icmp(IntCC::Equal, vector, zero);
         return e.ins().vhigh_bits(types::I32, equal);
     }
@@ -75,6 +74,8 @@ pub fn search(e: &mut Emitter<'_>, program: &Program, shape: Shape, lanes: Lanes
     }
     e.fall_into(body);
     let (block, mut marked, mut least) = (e.use_var(address), e.ins().iconst(types::I32, 0), Sheet::new());
+    let count_so_far = e.use_var(entries);
+    let place = e.index(found, count_so_far, size_of::<u32>());
     let (early, late) = program.instructions.split_at(program.instructions.len().min(EARLY_INSTRUCTIONS));
     let test = (late.len() > EARLY_INSTRUCTIONS / 2).then_some(&Instruction::Test {});
     for &instruction in early.iter().chain(test).chain(late) {
@@ -92,6 +93,9 @@ pub fn search(e: &mut Emitter<'_>, program: &Program, shape: Shape, lanes: Lanes
                 if !least.is_empty() {
                     let clashing = zeros(e, &std::mem::take(&mut least), 0);
                     marked = e.ins().band_not(marked, clashing);
+                    if instruction == (Instruction::Test {}) {
+                        marked = read_back(e, marked, place);
+                    }
                 }
                 if instruction == (Instruction::Test {}) {
                     e.continue_if(marked, next);
@@ -100,14 +104,12 @@ pub fn search(e: &mut Emitter<'_>, program: &Program, shape: Shape, lanes: Lanes
             _ => unreachable!("{VERIFIED}"),
         }
     }
-    // The entry is always written, and counted only if a lane is left. Cranelift folds no load into work whose
-    // result has two uses, so the lanes are read back.
-    let (index, count_so_far) = (e.use_var(number), e.use_var(entries));
+    // The entry is always written, and counted only if a lane is left.
+    let index = e.use_var(number);
     let index = e.ins().ireduce(types::I32, index);
     let index = e.ins().ishl_imm_u(index, LANES as i64);
-    let (entry, place) = (e.ins().bor(index, marked), e.index(found, count_so_far, size_of::<u32>()));
-    e.store(entry, place, 0);
-    let marked = e.load(types::I8, place, 0);
+    let entry = e.ins().bor(index, marked);
+    let marked = read_back(e, entry, place);
     let any = e.ins().icmp_imm_u(IntCC::NotEqual, marked, 0);
     let any = e.ins().uextend(POINTER, any);
     let more = e.ins().iadd(count_so_far, any);
@@ -124,6 +126,13 @@ pub fn search(e: &mut Emitter<'_>, program: &Program, shape: Shape, lanes: Lanes
     e.switch_to_block(done);
     let result = e.use_var(entries);
     e.ins().return_(&[result]);
+}
+
+/// The lanes, after a way through memory. Cranelift folds no load into work whose result has two uses.
+fn read_back(e: &mut Emitter<'_>, entry: Value, place: Value) -> Value {
+    e.store(entry, place, 0);
+    let lanes = e.load(types::I8, place, 0);
+    e.ins().uextend(types::I32, lanes)
 }
 
 /// The bits that only the probe has, and those that only the other has, gathered apart.
@@ -160,8 +169,7 @@ pub fn compare(e: &mut Emitter<'_>, program: &Program, shape: Shape, lanes: Lane
     let wanted = e.ins().ishl(all_lanes, skipped);
     e.ins().jump(block_loop, &[wanted.into()]);
 
-    e.switch_to_block(block_loop);
-    let (wanted, block) = (e.append_block_param(block_loop, POINTER), e.use_var(address));
+    let ([wanted], block) = (e.enter(block_loop), e.use_var(address));
     let mut differences = Differences::default();
     for (&path, &ours) in early.iter().zip(&spread) {
         let theirs = lane_codes(e, lanes, block, path);

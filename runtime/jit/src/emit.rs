@@ -2,7 +2,6 @@
 
 use std::ops::{Deref, DerefMut};
 
-use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{
     AbiParam, Block, Function, InstBuilder, MemFlagsData, Signature, Type, Value, types,
 };
@@ -101,9 +100,34 @@ impl<'a> Emitter<'a> {
 
     /// Goes on if the condition is not 0, and otherwise to `other`.
     pub fn continue_if(&mut self, condition: Value, other: Block) {
+        self.continue_if_else(condition, other, &[]);
+    }
+
+    /// Goes on if the condition is 0, and otherwise to `other`.
+    pub fn continue_unless(&mut self, condition: Value, other: Block) {
         let next = self.create_block();
-        self.ins().brif(condition, next, &[], other, &[]);
+        self.ins().brif(condition, other, &[], next, &[]);
         self.switch_to_block(next);
+    }
+
+    /// As `continue_if`, for a block that has parameters.
+    pub fn continue_if_else(&mut self, condition: Value, other: Block, arguments: &[Value]) {
+        let (next, arguments) =
+            (self.create_block(), Vec::from_iter(arguments.iter().map(|&value| value.into())));
+        self.ins().brif(condition, next, &[], other, &arguments);
+        self.switch_to_block(next);
+    }
+
+    /// Moves the open block out of the way of the others.
+    pub fn set_cold(&mut self) {
+        let current = self.current_block().expect("a block is open");
+        self.set_cold_block(current);
+    }
+
+    /// Goes on in a block, and gives it these parameters.
+    pub fn enter<const N: usize>(&mut self, block: Block) -> [Value; N] {
+        self.switch_to_block(block);
+        [(); N].map(|()| self.append_block_param(block, POINTER))
     }
 
     /// Jumps to a block and goes on there.
@@ -126,13 +150,25 @@ impl<'a> Emitter<'a> {
         self.ins().sload32(MemFlagsData::new().with_notrap(), base, distance)
     }
 
+    /// Stores the low half of a value.
+    pub fn set_cell(&mut self, (base, distance): Place, cell: Value) {
+        self.ins().istore32(MemFlagsData::new().with_notrap(), cell, base, distance);
+    }
+
+    pub fn return_number(&mut self, number: i64) {
+        let number = self.ins().iconst(types::I32, number);
+        self.ins().return_(&[number]);
+    }
+
+    pub fn zero_vector(&mut self, ty: Type) -> Value {
+        let zeros = self.func.dfg.constants.insert([0; 16].as_slice().into());
+        self.ins().vconst(ty, zeros)
+    }
+
     /// The place that the cell at `place` leads to in one step: a reference's target, or the place itself.
-    /// `flags` holds [`FLAGS`], which is also a cell's reference to itself.
-    pub fn follow(&mut self, place: Place, flags: Value) -> Place {
+    pub fn follow(&mut self, place: Place) -> Place {
         let cell = self.signed_cell_at(place);
-        let is_reference = self.ins().band_imm_u(cell, i64::from(Cell::REFERENCE));
-        let is_leaf = self.ins().icmp_imm_u(IntCC::Equal, is_reference, 0);
-        let reference = self.ins().select(is_leaf, flags, cell);
+        let reference = self.or_self_reference(cell);
         (self.ins().iadd(place.0, reference), place.1 - FLAGS)
     }
 
@@ -141,6 +177,13 @@ impl<'a> Emitter<'a> {
         let is_reference = self.ins().band_imm_u(cell, i64::from(Cell::REFERENCE));
         let itself = self.ins().iconst(POINTER, i64::from(FLAGS));
         self.ins().select(is_reference, cell, itself)
+    }
+
+    /// The type of a header or leaf, which may have been loaded with a sign.
+    pub fn type_of(&mut self, cell: Value) -> Value {
+        let cell = self.ins().ireduce(types::I32, cell);
+        let ty = self.ins().ushr_imm_u(cell, i64::from(Cell::TYPE_SHIFT));
+        self.ins().uextend(POINTER, ty)
     }
 
     /// The bits of a header that hold its width, in place.

@@ -6,11 +6,14 @@
 //! without compiling again.
 
 mod arrays;
+mod build;
 mod clauses;
 mod emit;
+mod heap;
 mod load;
 mod merge;
 mod read;
+mod unify;
 
 use std::fmt;
 
@@ -19,6 +22,7 @@ use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::FunctionBuilderContext;
+use infimum_machine::code::native::Native;
 use infimum_machine::code::{self, Frame, Kind, Module, Program};
 use infimum_machine::{Hierarchy, Table};
 use serde::{Deserialize, Serialize};
@@ -28,6 +32,8 @@ use emit::Emitter;
 
 /// Functions start on multiples of this.
 const ALIGNMENT: usize = 32;
+/// What all merge programs share, in the order that [`Native`] takes them.
+const ROUTINES: [fn(&mut Emitter<'_>); Native::ROUTINES] = [build::translate, unify::translate];
 
 /// Why there is no native code.
 #[derive(Debug)]
@@ -63,7 +69,7 @@ pub struct MachineCode {
     /// The processor and its features.
     target: String,
     bytes: Table<u8>,
-    /// Where each program starts.
+    /// Where each program starts, and then each of the [`ROUTINES`].
     entries: Vec<u32>,
 }
 
@@ -145,25 +151,38 @@ impl Jit {
                 entries.push(entry);
                 continue;
             }
-            self.translate(program, hierarchy, &mut context, &mut scratch);
-            let compiled = context
-                .compile(&*self.isa, &mut ControlPlane::default())
-                .map_err(|error| JitError::new(error.inner))?;
-            if !compiled.buffer.relocs().is_empty() {
-                return Err(JitError::new("this processor needs library calls for vector code"));
-            }
-            bytes.resize(bytes.len().next_multiple_of(ALIGNMENT), 0);
-            entries.push(bytes.len() as u32);
-            known.insert(&program.instructions, bytes.len() as u32);
-            bytes.extend_from_slice(compiled.code_buffer());
+            self.emit(&mut context, &mut scratch, |e| self.translate(e, program, hierarchy));
+            let entry = self.append(&mut context, &mut bytes)?;
+            entries.push(entry);
+            known.insert(&program.instructions, entry);
+        }
+        for routine in ROUTINES {
+            self.emit(&mut context, &mut scratch, routine);
+            entries.push(self.append(&mut context, &mut bytes)?);
         }
         Ok(MachineCode { target: self.target(), bytes: bytes.into(), entries })
+    }
+
+    /// Compiles a function, and returns where it starts among the bytes.
+    fn append(&self, context: &mut Context, bytes: &mut Vec<u8>) -> Result<u32, JitError> {
+        let compiled = context
+            .compile(&*self.isa, &mut ControlPlane::default())
+            .map_err(|error| JitError::new(error.inner))?;
+        if !compiled.buffer.relocs().is_empty() {
+            return Err(JitError::new("this processor needs library calls for vector code"));
+        }
+        let start = bytes.len().next_multiple_of(ALIGNMENT);
+        bytes.resize(start, 0);
+        bytes.extend_from_slice(compiled.code_buffer());
+        Ok(start as u32)
     }
 
     /// The IR and the assembly of one program of a module that has been verified.
     pub fn listing(&self, program: &Program, hierarchy: &Hierarchy) -> Result<Listing, JitError> {
         let mut context = Context::new();
-        self.translate(program, hierarchy, &mut context, &mut FunctionBuilderContext::new());
+        self.emit(&mut context, &mut FunctionBuilderContext::new(), |e| {
+            self.translate(e, program, hierarchy)
+        });
         let ir = context.func.display().to_string();
         context.set_disasm(true);
         let compiled = context
@@ -172,23 +191,25 @@ impl Jit {
         Ok(Listing { ir, native: compiled.vcode.clone().unwrap_or_default() })
     }
 
-    fn translate(
+    /// Makes the context's function anew.
+    fn emit(
         &self,
-        program: &Program,
-        hierarchy: &Hierarchy,
         context: &mut Context,
         scratch: &mut FunctionBuilderContext,
+        body: impl FnOnce(&mut Emitter<'_>),
     ) {
         context.clear();
         let mut emitter = Emitter::new(&mut context.func, scratch, self.isa.default_call_conv());
-        match &program.frame {
-            Frame::Read(sieve) => read::translate(&mut emitter, program, sieve, hierarchy),
-            Frame::Compare(shape) => arrays::compare(&mut emitter, program, *shape, self.lanes),
-            Frame::Search(shape) => arrays::search(&mut emitter, program, *shape, self.lanes),
-            Frame::Merge { .. } | Frame::Constraint { .. } => {
-                merge::translate(&mut emitter, program, hierarchy)
-            }
-        }
+        body(&mut emitter);
         emitter.finish(self.isa.frontend_config());
+    }
+
+    fn translate(&self, e: &mut Emitter<'_>, program: &Program, hierarchy: &Hierarchy) {
+        match &program.frame {
+            Frame::Read(sieve) => read::translate(e, program, sieve, hierarchy),
+            Frame::Compare(shape) => arrays::compare(e, program, *shape, self.lanes),
+            Frame::Search(shape) => arrays::search(e, program, *shape, self.lanes),
+            Frame::Merge { .. } | Frame::Constraint { .. } => merge::translate(e, program, hierarchy),
+        }
     }
 }

@@ -61,7 +61,7 @@ impl Jit {
     ) -> Result<Native, JitError> {
         code::verify(module, hierarchy).map_err(JitError::new)?;
         let inside = code.entries.iter().all(|&entry| (entry as usize) < code.bytes.len());
-        if !self.accepts(code) || code.entries.len() != module.programs.len() || !inside {
+        if !self.accepts(code) || code.entries.len() != module.programs.len() + Native::ROUTINES || !inside {
             return Err(JitError::new("the native code is for another processor or another grammar"));
         }
         let memory = Memory::new(self.isa.clone());

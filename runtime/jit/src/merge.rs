@@ -32,12 +32,10 @@ pub fn translate(e: &mut Emitter<'_>, program: &Program, hierarchy: &Hierarchy) 
     let (registers, failure) = (vec![(port, 0); program.registers], e.create_block());
     let mut translation = Translation { e, hierarchy, port, daughters, registers, failure, calls };
     program.instructions.iter().for_each(|&instruction| translation.instruction(instruction));
-    let one = e.ins().iconst(types::I32, 1);
-    e.ins().return_(&[one]);
+    e.return_number(1);
     e.switch_to_block(failure);
-    e.set_cold_block(failure);
-    let zero = e.ins().iconst(types::I32, 0);
-    e.ins().return_(&[zero]);
+    e.set_cold();
+    e.return_number(0);
 }
 
 impl Translation<'_, '_> {
@@ -72,7 +70,7 @@ impl Translation<'_, '_> {
             Instruction::Connect { hole, variable } => {
                 let address = self.e.address(self.registers[variable.index()]);
                 let entry = CONNECTED + hole.index() * size_of::<u32>();
-                self.e.ins().istore32(MemFlagsData::new().with_notrap(), address, self.port, entry as i32);
+                self.e.set_cell((self.port, entry as i32), address);
             }
             Instruction::Build {} => {}
             _ => unreachable!("{VERIFIED}"),
@@ -104,14 +102,12 @@ impl Translation<'_, '_> {
         };
         self.e.ins().brif(is_open, slow, &[], after, &[node.into()]);
         self.e.switch_to_block(slow);
-        self.e.set_cold_block(slow);
+        self.e.set_cold();
         let ty = self.constant(ty);
         let entered = self.call(offset_of!(Services, enter), place, ty);
-        let current = self.e.current_block().expect("a block is open");
-        self.e.set_cold_block(current);
+        self.e.set_cold();
         self.e.ins().jump(after, &[entered.into()]);
-        self.e.switch_to_block(after);
-        self.e.append_block_param(after, POINTER)
+        self.e.enter::<1>(after)[0]
     }
 
     /// Not 0 if the cell has one of these lowest flags, or may lack the type. Most subtypes follow their type

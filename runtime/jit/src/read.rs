@@ -1,13 +1,14 @@
-//! Translates read programs. The markers stay in vector registers from start to end, and a node that lacks a
-//! slot leaves all the code for its later slots by one branch.
+//! Translates read programs. The markers stay in vector registers from start to end. A node's slots are read from the
+//! last to the first, so one test of its width finds where to start.
 
+use std::cmp::Reverse;
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{Block, InstBuilder, Value, types};
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value, types};
 use cranelift_frontend::Variable;
 use infimum_machine::code::native::ReadTables;
-use infimum_machine::code::{In, Instruction, Path, Program, Sieve, Slot};
+use infimum_machine::code::{Instruction, Path, Program, Sieve, Slot};
 use infimum_machine::{Cell, Hierarchy};
 
 use crate::emit::{Emitter, FLAGS, POINTER, Place, VERIFIED, offset};
@@ -18,18 +19,8 @@ const VECTOR_BYTES: usize = 16;
 #[derive(Clone, Copy)]
 struct Node {
     place: Place,
-    /// The bits of its header that hold its width.
-    width: Value,
-    /// A width that it is sure to have.
-    least_width: usize,
-}
-
-/// The instructions that a `propagate` may skip, or the whole program.
-struct Scope {
-    last: usize,
-    after: Block,
-    /// The registers whose least widths a branch to `after` has raised, with what they were before.
-    widened: Vec<(In, usize)>,
+    /// Whether the lowest byte of its header is sure to hold all of its width.
+    is_narrow: bool,
 }
 
 struct Translation<'e, 'a> {
@@ -41,14 +32,9 @@ struct Translation<'e, 'a> {
     type_table: Value,
     rows: Value,
     masks: Value,
-    /// Nearly every instruction needs this constant.
-    flags: Value,
     strings_differ: bool,
+    types_are_narrow: bool,
     markers: Vec<Variable>,
-    nodes: Vec<Node>,
-    scopes: Vec<Scope>,
-    /// A `mark` is often followed by a `propagate` for the same slot, which then need not read it again.
-    last_read: Option<((In, Slot), (Place, Value))>,
 }
 
 pub fn translate(e: &mut Emitter<'_>, program: &Program, sieve: &Sieve, hierarchy: &Hierarchy) {
@@ -59,8 +45,7 @@ pub fn translate(e: &mut Emitter<'_>, program: &Program, sieve: &Sieve, hierarch
         e.def_var(variable, value);
         variable
     });
-    let (vectors, header, end) = (vectors.collect(), e.load_wide(types::I32, root, 0), e.create_block());
-    let root = Node { place: (root, 0), width: e.width_bits(header), least_width: 0 };
+    let vectors = vectors.collect();
     let mut translation = Translation {
         sieve,
         hierarchy,
@@ -69,15 +54,12 @@ pub fn translate(e: &mut Emitter<'_>, program: &Program, sieve: &Sieve, hierarch
         type_table: e.load(POINTER, tables, offset_of!(ReadTables, types)),
         rows: e.load(POINTER, tables, offset_of!(ReadTables, rows)),
         masks: e.load(POINTER, tables, offset_of!(ReadTables, masks)),
-        flags: e.ins().iconst(POINTER, i64::from(FLAGS)),
         strings_differ: sieve.types[hierarchy.first_string()..].windows(2).any(|pair| pair[0] != pair[1]),
+        types_are_narrow: hierarchy.types().all(|ty| hierarchy.row(ty).len() << Cell::WIDTH_SHIFT < 256),
         markers: vectors,
-        nodes: vec![root; program.registers],
-        scopes: vec![Scope { last: program.instructions.len().wrapping_sub(1), after: end, widened: vec![] }],
-        last_read: None,
         e,
     };
-    (0..program.instructions.len()).for_each(|at| translation.instruction(&program.instructions, at));
+    translation.node(Node { place: (root, 0), is_narrow: false }, &program.instructions, 0);
     for (vector, &variable) in translation.markers.iter().enumerate() {
         let value = translation.e.use_var(variable);
         translation.e.store(value, markers, vector * VECTOR_BYTES);
@@ -86,92 +68,115 @@ pub fn translate(e: &mut Emitter<'_>, program: &Program, sieve: &Sieve, hierarch
 }
 
 impl Translation<'_, '_> {
-    fn instruction(&mut self, instructions: &[Instruction], at: usize) {
-        match instructions[at] {
-            Instruction::Propagate { to, from, slot, otherwise } => {
-                self.leave_if_narrow(instructions, at, from, slot);
-                let after = self.e.create_block();
-                self.nodes[to.index()] = self.propagate(from, slot, after);
-                self.scopes.push(Scope { last: at + otherwise.index(), after, widened: Vec::new() });
-            }
-            Instruction::Mark { from, slot, path } => {
-                self.leave_if_narrow(instructions, at, from, slot);
-                let (value, header) = self.value_in(self.nodes[from.index()], slot);
-                let ty = self.folded_type(header, self.strings_differ);
-                self.mark(path, ty);
-                self.last_read = Some(((from, slot), (value, header)));
-            }
-            Instruction::Suppose { from, slot, path, table } => {
-                self.leave_if_narrow(instructions, at, from, slot);
-                let (_, header) = self.value_in(self.nodes[from.index()], slot);
-                let (ty, e) = (self.folded_type(header, false), &mut *self.e);
-                let tables = e.load(POINTER, self.tables, offset_of!(ReadTables, supposed));
-                let entry = e.index(tables, ty, size_of::<u16>());
-                let code = e.load(types::I16, entry, table.index() * size_of::<u16>());
-                e.store(code, self.codes, path.index() * size_of::<u16>());
-            }
-            Instruction::Measure { from, path } => {
-                let ty = self.length(self.nodes[from.index()]);
-                self.mark(path, ty);
-            }
-            _ => unreachable!("{VERIFIED}"),
+    /// Translates the instructions for a node, which has at least so many slots, and for all below it.
+    fn node(&mut self, node: Node, instructions: &[Instruction], least_width: usize) {
+        let mut steps = own_steps(instructions);
+        steps.sort_by_key(|step| Reverse(step.slot));
+        let steps: Vec<_> =
+            steps.chunk_by(|a, b| a.slot == b.slot).map(|same| (self.e.create_block(), same)).collect();
+        let end = self.e.create_block();
+        let unsure = steps
+            .partition_point(|(_, same)| same[0].slot.is_some_and(|slot| usize::from(slot) >= least_width));
+        for (block, slot) in steps[..unsure].iter().filter_map(|&(block, same)| Some((block, same[0].slot?)))
+        {
+            let lacks = lacks_slot(self.e, node, Slot(slot));
+            self.e.continue_if(lacks, block);
+            self.e.set_cold();
         }
-        while let Some(scope) = self.scopes.pop_if(|scope| scope.last == at) {
-            for &(register, width) in scope.widened.iter().rev() {
-                self.nodes[register.index()].least_width = width;
+        self.e.ins().jump(steps.get(unsure).map_or(end, |&(block, _)| block), &[]);
+        for (at, &(block, same)) in steps.iter().enumerate() {
+            self.e.switch_to_block(block);
+            self.slot(node, same);
+            self.e.ins().jump(steps.get(at + 1).map_or(end, |&(next, _)| next), &[]);
+        }
+        self.e.switch_to_block(end);
+    }
+
+    /// Translates the steps for one slot of a node.
+    fn slot(&mut self, node: Node, steps: &[Step<'_>]) {
+        let mut found = None;
+        let mut steps = steps.iter().peekable();
+        while let Some(step) = steps.next() {
+            let place = (node.place.0, node.place.1 + step.slot.map_or(0, |slot| offset(Slot(slot)) as i32));
+            let is_way_down = |step: &&Step<'_>| matches!(step.instruction, Instruction::Propagate { .. });
+            match step.instruction {
+                Instruction::Propagate { .. } => self.descend(place, None, step.below),
+                Instruction::Mark { path, .. } => match steps.next_if(is_way_down) {
+                    Some(step) => self.descend(place, Some(path), step.below),
+                    None => {
+                        let ty = *found.get_or_insert_with(|| self.type_in(place));
+                        self.mark(path, ty);
+                    }
+                },
+                Instruction::Suppose { path, table, .. } => {
+                    let (ty, e) = (*found.get_or_insert_with(|| self.type_in(place)), &mut *self.e);
+                    let tables = e.load(POINTER, self.tables, offset_of!(ReadTables, supposed));
+                    let entry = e.index(tables, ty, size_of::<u16>());
+                    let code = e.load(types::I16, entry, table.index() * size_of::<u16>());
+                    e.store(code, self.codes, path.index() * size_of::<u16>());
+                }
+                Instruction::Measure { path, .. } => self.measure(node, path),
+                _ => unreachable!("{VERIFIED}"),
             }
-            self.e.fall_into(scope.after);
-            self.last_read = None;
         }
     }
 
-    /// Leaves the scope if a node lacks a slot, where all the rest of the scope needs that.
-    fn leave_if_narrow(&mut self, instructions: &[Instruction], at: usize, from: In, slot: Slot) {
-        let (node, scope) = (&mut self.nodes[from.index()], self.scopes.last_mut().expect("the program's"));
-        if slot.index() >= node.least_width && all_need(&instructions[at..=scope.last], from, slot) {
-            let present = has_slot(self.e, *node, slot);
-            self.e.continue_if(present, scope.after);
-            scope.widened.push((from, std::mem::replace(&mut node.least_width, slot.index() + 1)));
-        }
-    }
+    /// Reads the node in a slot, or the constraint of the leaf there, and records its type for a path.
+    fn descend(&mut self, (base, distance): Place, path: Option<Path>, below: &[Instruction]) {
+        let after = self.e.create_block();
+        let [leaf, inside] = [(); 2].map(|()| self.e.create_block());
+        let cell = self.e.signed_cell_at((base, distance));
+        let is_reference = self.e.ins().band_imm_u(cell, i64::from(Cell::REFERENCE));
+        self.e.continue_if_else(is_reference, leaf, &[cell]);
+        let (value, bias) = (self.e.ins().iadd(base, cell), distance - FLAGS);
+        let header = self.e.cell_at((value, bias));
+        let is_node = self.e.width_bits(header);
+        self.e.continue_if_else(is_node, leaf, &[header]);
+        self.e.ins().jump(inside, &[value.into(), header.into()]);
 
-    /// The node in a slot, or the constraint of the leaf there. With neither, goes to `after`.
-    fn propagate(&mut self, from: In, slot: Slot, after: Block) -> Node {
-        let known = self.last_read.filter(|&(place, _)| place == (from, slot)).map(|(_, found)| found);
-        let ((value, bias), header) = known.unwrap_or_else(|| self.value_in(self.nodes[from.index()], slot));
-        let (width, [leaf, inside]) = (self.e.width_bits(header), [(); 2].map(|()| self.e.create_block()));
-        self.e.ins().brif(width, inside, &[value.into(), width.into()], leaf, &[]);
-        self.e.switch_to_block(leaf);
-        let (ty, constraints) = (self.folded_type(header, false), self.constraints());
-        let e = &mut *self.e;
-        let spans = e.load(POINTER, self.tables, offset_of!(ReadTables, spans));
-        let span = e.index(spans, ty, size_of::<[u32; 2]>());
-        let start = e.load_wide(types::I32, span, 0);
-        e.continue_if(start, after);
+        let ([cell], atom) = (self.e.enter(leaf), self.e.create_block());
+        let ty = self.folded_type(cell);
+        let spans = self.e.load(POINTER, self.tables, offset_of!(ReadTables, spans));
+        let span = self.e.index(spans, ty, size_of::<[u32; 2]>());
+        let start = self.e.load_wide(types::I32, span, 0);
+        self.e.continue_if(start, atom);
+        self.e.set_cold();
+        let (constraints, e) =
+            (self.e.load(POINTER, self.tables, offset_of!(ReadTables, constraints)), &mut *self.e);
         let opened = e.index(constraints, start, size_of::<Cell>());
-        let header = e.load_wide(types::I32, opened, 0);
-        let (opened, width) = (e.address((opened, -bias)), e.width_bits(header));
-        e.ins().jump(inside, &[opened.into(), width.into()]);
-        e.switch_to_block(inside);
-        let [node, width] = [(); 2].map(|()| e.append_block_param(inside, POINTER));
-        Node { place: (node, bias), width, least_width: 1 }
-    }
+        let opened = e.address((opened, -bias));
+        e.ins().jump(inside, &[opened.into(), cell.into()]);
 
-    /// The cells of the constraints. The first stands for all that is missing.
-    fn constraints(&mut self) -> Value {
-        self.e.load(POINTER, self.tables, offset_of!(ReadTables, constraints))
-    }
+        e.switch_to_block(atom);
+        path.into_iter().for_each(|path| self.mark(path, ty));
+        self.e.ins().jump(after, &[]);
 
-    /// Where the value in a slot is, and its header or leaf.
-    fn value_in(&mut self, node: Node, slot: Slot) -> (Place, Value) {
-        let mut place = (node.place.0, node.place.1 + offset(slot) as i32);
-        if slot.index() >= node.least_width {
-            let (present, own) = (has_slot(self.e, node, slot), self.e.address(place));
-            let missing = self.constraints();
-            place = (self.e.ins().select(present, own, missing), 0);
+        let [node, header] = self.e.enter(inside);
+        if let Some(path) = path {
+            let ty = self.e.type_of(header);
+            self.mark(path, ty);
         }
-        let value = self.e.follow(place, self.flags);
-        (value, self.e.cell_at(value))
+        self.node(Node { place: (node, bias), is_narrow: self.types_are_narrow }, below, 1);
+        self.e.fall_into(after);
+    }
+
+    /// The folded type in a slot. Most have a plain leaf that is no string. A rotation makes its type of that, and
+    /// a larger number of any other cell.
+    fn type_in(&mut self, place: Place) -> Value {
+        let (cell, found) = (self.e.cell_at(place), self.e.create_block());
+        let ty = self.e.ins().rotr_imm_u(cell, i64::from(Cell::TYPE_SHIFT));
+        let is_other = self.e.ins().icmp_imm_u(
+            IntCC::UnsignedGreaterThanOrEqual,
+            ty,
+            self.hierarchy.first_string() as i64,
+        );
+        self.e.continue_if_else(is_other, found, &[ty]);
+        self.e.set_cold();
+        let value = self.e.follow(place);
+        let cell = self.e.cell_at(value);
+        let ty = self.folded_type(cell);
+        self.e.ins().jump(found, &[ty.into()]);
+        self.e.enter::<1>(found)[0]
     }
 
     fn mark(&mut self, path: Path, ty: Value) {
@@ -194,35 +199,36 @@ impl Translation<'_, '_> {
         }
     }
 
-    /// The folded type that stands for the length of a difference list.
-    fn length(&mut self, node: Node) -> Value {
-        let [list_slot, last_slot, rest_slot] = self.sieve.list_slots.map(Slot);
-        let [(list, header), (end, _)] = [list_slot, last_slot].map(|slot| self.value_in(node, slot));
-        let width = self.e.width_bits(header);
-        let (rest, _) = self.value_in(Node { place: list, width, least_width: 0 }, rest_slot);
-        let (missing, e) = (self.constraints(), &mut *self.e);
-        let [list, end, rest] = [list, end, rest].map(|place| e.address(place));
-        let mut ty = e.ins().iconst(POINTER, 0);
-        // What is missing is all at one address, so a missing LAST must not count.
-        let present = e.ins().icmp(IntCC::NotEqual, end, missing);
-        for (place, length) in [(rest, self.sieve.lengths[1]), (list, self.sieve.lengths[0])] {
-            let (same, length) = (
-                e.ins().icmp(IntCC::Equal, place, end),
-                e.ins().iconst(POINTER, self.hierarchy.fold(length) as i64),
-            );
-            let same = e.ins().band(same, present);
-            ty = e.ins().select(same, length, ty);
+    /// Records the length of a difference list.
+    fn measure(&mut self, node: Node, path: Path) {
+        let [list, last, rest] = self.sieve.list_slots.map(Slot);
+        let [known, after] = [(); 2].map(|()| self.e.create_block());
+        let value_in = |e: &mut Emitter<'_>, node: Node, slot: Slot| {
+            let lacks = lacks_slot(e, node, slot);
+            e.continue_unless(lacks, after);
+            let value = e.follow((node.place.0, node.place.1 + offset(slot) as i32));
+            e.address(value)
+        };
+        let [mut item, last] = [list, last].map(|slot| value_in(self.e, node, slot));
+        for (length, ty) in self.sieve.lengths.into_iter().enumerate() {
+            if length > 0 {
+                item = value_in(self.e, Node { place: (item, 0), ..node }, rest);
+            }
+            let goes_on = self.e.ins().icmp(IntCC::NotEqual, item, last);
+            let ty = self.e.ins().iconst(POINTER, self.hierarchy.fold(ty) as i64);
+            self.e.continue_if_else(goes_on, known, &[ty]);
         }
-        ty
+        self.e.ins().jump(after, &[]);
+        let [ty] = self.e.enter(known);
+        self.mark(path, ty);
+        self.e.fall_into(after);
     }
 
     /// [`Hierarchy::fold`] of a cell's type. Unless the classes of strings differ, the first stands for all.
-    fn folded_type(&mut self, cell: Value, strings_differ: bool) -> Value {
-        let (ty, mut string) = (
-            self.e.ins().ushr_imm_u(cell, i64::from(Cell::TYPE_SHIFT)),
-            self.e.ins().iconst(POINTER, self.hierarchy.first_string() as i64),
-        );
-        if strings_differ {
+    fn folded_type(&mut self, cell: Value) -> Value {
+        let (ty, mut string) =
+            (self.e.type_of(cell), self.e.ins().iconst(POINTER, self.hierarchy.first_string() as i64));
+        if self.strings_differ {
             let class = self.e.ins().band_imm_u(ty, Hierarchy::STRING_CLASSES as i64 - 1);
             string = self.e.ins().iadd(class, string);
         }
@@ -230,25 +236,37 @@ impl Translation<'_, '_> {
     }
 }
 
-fn has_slot(e: &mut Emitter<'_>, node: Node, slot: Slot) -> Value {
-    e.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, node.width, (slot.index() as i64) << Cell::WIDTH_SHIFT)
+fn lacks_slot(e: &mut Emitter<'_>, node: Node, slot: Slot) -> Value {
+    let least = (slot.index() as i64 + 1) << Cell::WIDTH_SHIFT;
+    let width = if node.is_narrow && least < 256 && cfg!(target_endian = "little") {
+        e.ins().load(types::I8, MemFlagsData::new().with_notrap(), node.place.0, node.place.1)
+    } else {
+        let header = e.cell_at(node.place);
+        e.width_bits(header)
+    };
+    e.ins().icmp_imm_u(IntCC::UnsignedLessThan, width, least)
 }
 
-/// Whether none of these instructions has anything to do if the node in `node` lacks this slot.
-fn all_need(instructions: &[Instruction], node: In, needed: Slot) -> bool {
-    let mut below = vec![node];
-    instructions.iter().all(|&instruction| match instruction {
-        Instruction::Propagate { to, from, slot, .. } => {
-            let inside = below.contains(&from);
-            below.push(In(to.0));
-            inside && (from != node || slot.0 >= needed.0)
-        }
-        Instruction::Mark { from, slot, .. } | Instruction::Suppose { from, slot, .. } => {
-            below.contains(&from) && (from != node || slot.0 >= needed.0)
-        }
-        Instruction::Measure { from, .. } => below.contains(&from) && from != node,
-        _ => false,
-    })
+/// An instruction for a node, the slot that it needs, and the instructions that it may skip.
+struct Step<'p> {
+    instruction: Instruction,
+    slot: Option<u8>,
+    below: &'p [Instruction],
+}
+
+/// The steps that no `propagate` among the instructions may skip.
+fn own_steps(mut instructions: &[Instruction]) -> Vec<Step<'_>> {
+    let mut steps = Vec::new();
+    while let Some((&instruction, rest)) = instructions.split_first() {
+        let (slot, skip) = match instruction {
+            Instruction::Propagate { slot, otherwise, .. } => (Some(slot.0), otherwise.index()),
+            Instruction::Mark { slot, .. } | Instruction::Suppose { slot, .. } => (Some(slot.0), 0),
+            _ => (None, 0),
+        };
+        steps.push(Step { instruction, slot, below: &rest[..skip] });
+        instructions = &rest[skip..];
+    }
+    steps
 }
 
 /// The vectors of markers in which some type at this path clears a bit.

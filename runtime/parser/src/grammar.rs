@@ -53,7 +53,7 @@ pub struct Grammar {
 
 impl Grammar {
     /// Changes whenever the stored form of a grammar, or what its marker code means, does.
-    pub const LAYOUT: u32 = 5;
+    pub const LAYOUT: u32 = 6;
 
     /// The signature of whole structures.
     #[inline]

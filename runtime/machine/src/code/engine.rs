@@ -138,12 +138,12 @@ impl<'a> Engine<'a> {
         assert_eq!(count, *arity);
         self.due.clear();
         let (module, native) = (self.module, self.native);
-        let due = Due { shortcuts: &module.shortcuts, nodes: &mut self.due };
+        let due = Due { shortcuts: &module.shortcuts, nodes: &mut self.due, native };
         Merger { unifier: &mut unifier, module, native, due, is_nested: false }.run(
             id,
             roots,
             &mut self.registers,
         )?;
-        unifier.build(self.module.templates.get(*template), holes)
+        unifier.build(self.module.templates.get(*template), holes, native)
     }
 }

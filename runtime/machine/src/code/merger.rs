@@ -7,13 +7,14 @@
 
 use super::native::Native;
 use super::{MAX_CONSTRAINT_REGISTERS, Module, ProgramId, Shortcut, interpreter};
-use crate::heap::Postponer;
-use crate::{Address, Failed, Hierarchy, TypeId, Unifier};
+use crate::heap::{Memory, Postponer};
+use crate::{Address, Failed, Failure, Hierarchy, Signature, TypeId, Unifier};
 
 /// The nodes that wait for their constraints.
 pub(super) struct Due<'a> {
     pub shortcuts: &'a [Shortcut],
     pub nodes: &'a mut Vec<(Address, ProgramId)>,
+    pub native: Option<&'a Native>,
 }
 
 impl Postponer for Due<'_> {
@@ -24,6 +25,20 @@ impl Postponer for Due<'_> {
             _ => return false,
         }
         true
+    }
+
+    #[inline(always)]
+    fn unify(
+        &mut self,
+        memory: &mut Memory,
+        signature: &Signature<'_>,
+        left: u32,
+        right: u32,
+    ) -> Result<(), Failure> {
+        match self.native {
+            Some(native) => native.unify(memory, signature, (left, right), self),
+            None => memory.unify(signature, left, right, self),
+        }
     }
 }
 

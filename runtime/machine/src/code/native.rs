@@ -12,8 +12,10 @@ use std::ops::Range;
 
 use super::merger::Merger;
 use super::{LANES, Module, Probe, ProgramId, PuArray, Sieve};
-use crate::heap::Memory;
-use crate::{Address, Cell, Failed, Signature, Structure, TypeId};
+use crate::heap::memory::{CELL, GROUP_TABLES};
+pub use crate::heap::memory::{Choice, GroupTables, Line};
+use crate::heap::{Memory, Postponer};
+use crate::{Address, Cell, Failed, Failure, Signature, Structure, TypeId};
 
 /// The tables that a read program looks things up in.
 #[repr(C)]
@@ -50,6 +52,13 @@ pub struct Services {
 pub const PORT: usize = offset_of!(Memory, port);
 /// At this distance from the port, a merge program leaves the low half of the address of each hole's value.
 pub const CONNECTED: usize = offset_of!(Memory, connected) - PORT;
+/// The distance in bytes from the heap's first cell to the cache of [`Line`]s.
+pub const CACHE: usize = offset_of!(Memory, cache);
+/// The distances in bytes from the heap's first cell to the two lists of a copy's queue: places of values, and the
+/// slots that they go into.
+pub const FIRSTS: usize = offset_of!(Memory, firsts);
+/// See [`FIRSTS`].
+pub const SECONDS: usize = offset_of!(Memory, seconds);
 const _: () = assert!(size_of::<Services>() == CONNECTED);
 
 /// Tables, root, codes, markers.
@@ -61,8 +70,26 @@ type Search = unsafe extern "C" fn(*const u8, usize, *const u16, *mut u32) -> us
 type Compare = unsafe extern "C" fn(*const u8, usize, usize, *const u16, *const u16, *mut u32) -> usize;
 /// The port, and the place of each daughter; returns 0 on failure.
 type Merge = unsafe extern "C" fn(*mut Services, *const Address) -> u32;
+/// The heap, the tables, the start and the end of the copy so far, the length of its queue; returns its end.
+type Build = unsafe extern "C" fn(*mut Memory, *const GroupTables, usize, usize, usize) -> usize;
+/// Returns 0 if it has stopped at a step.
+type Unify = unsafe extern "C" fn(*mut Memory, *const GroupTables, *mut Walk) -> u32;
 
-/// An entry point for each program of a module.
+/// How far a unification has got.
+#[repr(C)]
+pub struct Walk {
+    /// The number of pairs that have been taken from the list.
+    pub done: usize,
+    /// The number of pairs that have been put on it.
+    pub waiting: usize,
+    /// What native code has stopped at: the places of a pair and 0, or the places before two groups of slots and the
+    /// bytes from there to the end of the nodes.
+    pub step: [u32; 3],
+    /// [`Hierarchy::bodies`](crate::Hierarchy::bodies).
+    pub bodies: *const u32,
+}
+
+/// An entry point for each program of a module, and for each routine that merge programs share.
 pub struct Native {
     entries: Vec<usize>,
     /// The address of the module's programs, which tells it from other modules.
@@ -71,20 +98,24 @@ pub struct Native {
 }
 
 impl Native {
-    /// Takes entry points, in the order of the programs, and whatever keeps their memory mapped.
+    /// The number of routines: one copies a mother out, and one unifies.
+    pub const ROUTINES: usize = 2;
+
+    /// Takes entry points, in the order of the programs and then of the routines, and whatever keeps their memory mapped.
     ///
     /// # Safety
     ///
     /// The module has passed the verifier and does not change from here on. Each entry is code for this
     /// processor that does what the interpreter does for that program, under the convention for its kind.
     pub unsafe fn new(module: &Module, entries: &[*const u8], memory: Box<dyn Any + Send + Sync>) -> Self {
-        assert_eq!(entries.len(), module.programs.len());
+        assert_eq!(entries.len(), module.programs.len() + Self::ROUTINES);
         let entries = entries.iter().map(|entry| entry.expose_provenance()).collect();
         Self { entries, programs: module.programs.as_ptr().addr(), _memory: memory }
     }
 
     pub(super) fn is_for(&self, module: &Module) -> bool {
-        self.programs == module.programs.as_ptr().addr() && self.entries.len() == module.programs.len()
+        self.programs == module.programs.as_ptr().addr()
+            && self.entries.len() == module.programs.len() + Self::ROUTINES
     }
 
     #[inline]
@@ -182,6 +213,61 @@ impl Native {
             transmute::<*const u8, Merge>(self.entry(id))(port, daughters.as_ptr())
         };
         if outcome == 0 { Err(Failed) } else { Ok(()) }
+    }
+
+    /// Completes the copy that lies from `start` to the heap's top, whose holes are queued. Returns its end.
+    #[inline]
+    pub(crate) fn build(&self, memory: &mut Memory, start: u32, queued: usize) -> u32 {
+        let (entry, top) = (self.routine(0), memory.top);
+        // SAFETY: a merge program has just connected each hole to a cell in use, and references lead only to such
+        // cells. Each is copied at most once, so the copy fits the half of the heap that is kept for it, and the queue
+        // its lists. A group runs past their ends by less than the slack.
+        unsafe {
+            transmute::<*const u8, Build>(entry)(memory, GROUP_TABLES, start as usize, top as usize, queued)
+                as u32
+        }
+    }
+
+    /// As [`Memory::unify`], for two values that a merge program has reached.
+    #[inline]
+    pub(super) fn unify(
+        &self,
+        memory: &mut Memory,
+        signature: &Signature<'_>,
+        (left, right): (u32, u32),
+        later: &mut impl Postponer,
+    ) -> Result<(), Failure> {
+        let hierarchy = signature.hierarchy;
+        assert_eq!(hierarchy.bodies.len(), hierarchy.type_count());
+        let mut walk = Walk { done: 0, waiting: 0, step: [0; 3], bodies: hierarchy.bodies.as_ptr() };
+        memory.push(&mut walk.waiting, left, right);
+        // SAFETY: the list and all references lead only to cells in use. A slot joins the list at most once, when its
+        // node goes, so the list has room. Only the types of nodes and their subtypes are looked up in `bodies`.
+        while unsafe { transmute::<*const u8, Unify>(self.routine(1))(memory, GROUP_TABLES, &mut walk) } == 0
+        {
+            take_step(memory, signature, &mut walk, later)?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn routine(&self, number: usize) -> *const u8 {
+        self.entry(ProgramId::new(self.entries.len() - Self::ROUTINES + number))
+    }
+}
+
+#[inline(never)]
+fn take_step(
+    memory: &mut Memory,
+    signature: &Signature<'_>,
+    walk: &mut Walk,
+    later: &mut impl Postponer,
+) -> Result<(), Failure> {
+    match walk.step {
+        [left, right, 0] => memory.join(signature, (left, right), &mut walk.waiting, later),
+        [stays, goes, bytes] => {
+            memory.merge(signature, (stays, goes), bytes / CELL, &mut walk.waiting, later)
+        }
     }
 }
 

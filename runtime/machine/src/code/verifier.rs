@@ -2,7 +2,9 @@
 //!
 //! - Each instruction stands in its kind of program, and `build` or `back-propagate` ends the programs
 //!   that have them, and stands nowhere else.
-//! - A register is set once, before it is read, and is not read after a skip that may pass over its setting.
+//! - A register is set once, before it is read.
+//! - A read program is a tree, so its order does not matter: each instruction works on the node of the innermost
+//!   `propagate` that may skip it, or else on the root, and each path is recorded once at most.
 //! - A slot is taken from a register that holds a node, and in merge code the node is known to be wide
 //!   enough. A variable is a register that `bind` has set.
 //! - Paths, markers, daughters, types and skips are in range, and each hole is connected once.
@@ -72,10 +74,9 @@ fn is_end(instruction: &Instruction) -> bool {
 #[derive(Clone, Copy, PartialEq)]
 enum Register {
     Unset,
-    /// A node with at least `width` slots, to be used before the instruction `until`.
+    /// A node with at least `width` slots.
     Node {
         width: usize,
-        until: usize,
     },
     Variable,
 }
@@ -84,21 +85,23 @@ struct Checker<'a> {
     program: &'a Program,
     hierarchy: &'a Hierarchy,
     registers: Vec<Register>,
-    connected: Vec<bool>,
-    /// The ends of the skips that are open, innermost last.
-    scopes: Vec<usize>,
+    /// By hole, whether it has been connected; by path, whether it has been recorded.
+    filled: Vec<bool>,
+    /// The ends of the skips that are open, innermost last, each with the register that its `propagate` sets.
+    scopes: Vec<(usize, usize)>,
 }
 
 impl<'a> Checker<'a> {
     fn new(module: &Module, program: &'a Program, hierarchy: &'a Hierarchy) -> Verdict<Self> {
         ensure(program.registers <= program.instructions.len() + 1, "more registers than can be set")?;
         let mut registers = vec![Register::Unset; program.registers];
-        let mut connected = Vec::new();
+        let mut filled = Vec::new();
         match &program.frame {
             Frame::Read(sieve) => {
                 check_sieve(sieve, hierarchy)?;
+                filled.resize(sieve.paths, false);
                 let root = registers.first_mut().ok_or("no register for the root")?;
-                *root = Register::Node { width: usize::MAX, until: usize::MAX };
+                *root = Register::Node { width: usize::MAX };
             }
             Frame::Merge { daughters, template, holes, .. } => {
                 ensure(
@@ -110,7 +113,7 @@ impl<'a> Checker<'a> {
                     holes.iter().all(|&hole| (1..size).contains(&(hole as usize))),
                     "a hole is outside the mother",
                 )?;
-                connected.resize(holes.len(), false);
+                filled.resize(holes.len(), false);
             }
             Frame::Constraint { .. } => {
                 ensure(program.registers <= MAX_CONSTRAINT_REGISTERS, "too many registers")?;
@@ -118,34 +121,31 @@ impl<'a> Checker<'a> {
             }
             Frame::Compare(_) | Frame::Search(_) => {}
         }
-        Ok(Self { program, hierarchy, registers, connected, scopes: vec![program.instructions.len()] })
+        Ok(Self { program, hierarchy, registers, filled, scopes: vec![(program.instructions.len(), 0)] })
     }
 
     fn step(&mut self, at: usize, instruction: Instruction) -> Verdict {
         let frame = &self.program.frame;
         ensure(instruction.belongs_in(frame.kind()), "the instruction belongs in another kind of program")?;
         ensure(!is_end(&instruction) || at + 1 == self.program.instructions.len(), "code follows the end")?;
-        self.scopes.retain(|&end| end > at);
+        self.scopes.retain(|&(end, _)| end > at);
         let operands = instruction.operands();
         let mut result = Register::Variable;
         for (place, &operand) in operands.iter().enumerate() {
             match (operand, frame) {
-                (Operand::In(register), _) => {
-                    self.check_use(at, register.index(), operands.get(place + 1))?
+                (Operand::In(register), Frame::Read(_)) => {
+                    let innermost = self.scopes.last().map(|&(_, register)| register);
+                    ensure(innermost == Some(register.index()), "the node is not the innermost")?;
                 }
+                (Operand::In(register), _) => self.check_use(register.index(), operands.get(place + 1))?,
                 (Operand::Type(ty), _) => {
                     let known = self.hierarchy.first_string() + self.hierarchy.strings.len();
                     ensure(ty.index() < known, "no such type")?;
-                    result = Register::Node { width: self.hierarchy.row(ty).len(), until: usize::MAX };
+                    result = Register::Node { width: self.hierarchy.row(ty).len() };
                 }
-                (Operand::Skip(skip), _) => {
-                    let until = at + 1 + skip.index();
-                    ensure(self.scopes.last().is_some_and(|&end| until <= end), "the skip goes too far")?;
-                    self.scopes.push(until);
-                    result = Register::Node { width: usize::MAX, until };
-                }
-                (Operand::Path(path), Frame::Read(sieve)) => {
-                    ensure(path.index() < sieve.paths, "no such path")?
+                (Operand::Path(path), Frame::Read(_)) => {
+                    let recorded = self.filled.get_mut(path.index()).ok_or("no such path")?;
+                    ensure(!std::mem::replace(recorded, true), "the path is recorded twice")?;
                 }
                 (Operand::Path(path), Frame::Compare(shape) | Frame::Search(shape)) => {
                     ensure(path.index() < shape.paths, "no such path")?;
@@ -158,35 +158,36 @@ impl<'a> Checker<'a> {
                 }
                 (Operand::Daughter(daughter), &Frame::Merge { daughters, width, .. }) => {
                     ensure(daughter.index() < daughters, "no such daughter")?;
-                    result = Register::Node { width, until: usize::MAX };
+                    result = Register::Node { width };
                 }
                 (Operand::Daughter(daughter), &Frame::Constraint { width }) => {
                     ensure(daughter.index() == 0, "no such daughter")?;
-                    result = Register::Node { width, until: usize::MAX };
+                    result = Register::Node { width };
                 }
                 (Operand::Hole(hole), _) => {
-                    let connected = self.connected.get_mut(hole.index()).ok_or("no such hole")?;
+                    let connected = self.filled.get_mut(hole.index()).ok_or("no such hole")?;
                     ensure(!std::mem::replace(connected, true), "the hole is connected twice")?;
                 }
                 _ => {}
             }
         }
+        if let Instruction::Propagate { to, otherwise, .. } = instruction {
+            let until = at + 1 + otherwise.index();
+            ensure(self.scopes.last().is_some_and(|&(end, _)| until <= end), "the skip goes too far")?;
+            self.scopes.push((until, to.index()));
+        }
         if let Some(Operand::Out(register)) = operands.first() {
             let register = self.registers.get_mut(register.index()).ok_or("no such register")?;
             ensure(std::mem::replace(register, result) == Register::Unset, "the register is set twice")?;
         }
-        ensure(!is_end(&instruction) || !self.connected.contains(&false), "a hole is not connected")
+        ensure(!is_end(&instruction) || !self.filled.contains(&false), "a hole is not connected")
     }
 
-    fn check_use(&self, at: usize, register: usize, next: Option<&Operand>) -> Verdict {
+    fn check_use(&self, register: usize, next: Option<&Operand>) -> Verdict {
         match (*self.registers.get(register).ok_or("no such register")?, next) {
             (Register::Unset, _) => Err("the register is not set"),
-            (Register::Node { width, until }, Some(Operand::Slot(slot))) => {
-                ensure(at < until, "the register's setting may have been skipped")?;
+            (Register::Node { width }, Some(Operand::Slot(slot))) => {
                 ensure(slot.index() < width, "the node has no such slot")
-            }
-            (Register::Node { until, .. }, Some(Operand::Path(_))) => {
-                ensure(at < until, "the register's setting may have been skipped")
             }
             (Register::Variable, Some(Operand::Slot(_))) => Err("a variable is used as a node"),
             (Register::Node { .. }, _) => Err("a node is used as a variable"),

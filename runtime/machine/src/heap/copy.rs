@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::memory::{CELL, GROUP, Memory, first_group, flagged, index};
 use super::{Address, Failed, Heap, Unifier};
 use crate::code::MAX_HOLES;
+use crate::code::native::Native;
 use crate::{Cell, Constraints, FeatureId, Hierarchy, Signature, Structure, Table};
 
 /// Features that a copy leaves out, at any depth.
@@ -70,9 +71,19 @@ impl<'a> Unifier<'a> {
 
     /// A copy of `template` whose cells `holes` are filled with the values that have been connected.
     #[inline]
-    pub(crate) fn build(mut self, template: Structure<'_>, holes: &[u32]) -> Result<Structure<'a>, Failed> {
-        let start = self.load(template)?.0;
-        Ok(self.heap.memory.build(start, holes))
+    pub(crate) fn build(
+        mut self,
+        template: Structure<'_>,
+        holes: &[u32],
+        native: Option<&Native>,
+    ) -> Result<Structure<'a>, Failed> {
+        let (start, memory) = (self.load(template)?.0, &mut *self.heap.memory);
+        memory.queue_holes(start, holes);
+        let end = match native {
+            Some(native) => native.build(memory, start, holes.len()),
+            None => memory.build(start, holes.len()),
+        };
+        Ok(memory.finish(start, end))
     }
 }
 
@@ -94,13 +105,17 @@ impl Memory {
         self.cells.as_ptr().addr() as u32
     }
 
-    #[inline(never)]
-    fn build(&mut self, start: u32, holes: &[u32]) -> Structure<'_> {
+    #[inline]
+    fn queue_holes(&mut self, start: u32, holes: &[u32]) {
         let (origin, queue) = (self.origin(), self.firsts.iter_mut().zip(&mut self.seconds));
         for ((value, slot), (address, hole)) in queue.zip(self.connected.iter().zip(holes)) {
             (*value, *slot) = (address.wrapping_sub(origin), start + hole * CELL);
         }
-        self.fill(start, Progress { end: self.top, queued: holes.len() }, |_| None)
+    }
+
+    #[inline(never)]
+    fn build(&mut self, start: u32, queued: usize) -> u32 {
+        self.fill(start, Progress { end: self.top, queued }, |_| None)
     }
 
     #[inline(never)]
@@ -108,16 +123,19 @@ impl Memory {
         let (start, (at, cell)) = (self.top, self.resolve(root));
         let mut progress = Progress { end: start, queued: 0 };
         self.copy_node(at, cell.unshared(), &mut progress, hidden(cell));
-        self.fill(start, progress, hidden)
+        let end = self.fill(start, progress, hidden);
+        self.finish(start, end)
     }
 
+    #[inline]
+    fn finish(&mut self, start: u32, end: u32) -> Structure<'_> {
+        self.top = 0;
+        Structure(&self.cells[index(start)..index(end)])
+    }
+
+    /// Works off the queue, and returns the end of the copy.
     #[inline(always)]
-    fn fill<'r>(
-        &mut self,
-        start: u32,
-        mut progress: Progress,
-        hidden: impl Fn(Cell) -> Hidden<'r>,
-    ) -> Structure<'_> {
+    fn fill<'r>(&mut self, start: u32, mut progress: Progress, hidden: impl Fn(Cell) -> Hidden<'r>) -> u32 {
         let mut next = 0;
         while next < progress.queued {
             let (value, slot) = self.pair(next);
@@ -133,8 +151,7 @@ impl Memory {
                 self.set(at, Cell::reference(at, slot));
             }
         }
-        self.top = 0;
-        Structure(&self.cells[index(start)..index(progress.end)])
+        progress.end
     }
 
     #[inline(always)]
@@ -158,8 +175,8 @@ impl Memory {
             self.put(to, cells);
             self.push_chosen(
                 &mut progress.queued,
-                from,
-                to,
+                from - CELL,
+                to - CELL,
                 flagged(cells, Cell::SHARED) & first_group(slots),
             );
             if slots <= GROUP {

@@ -7,8 +7,8 @@ use bytemuck::{Pod, Zeroable};
 use wide::i32x4;
 
 use super::mode::{Mode, Parsing};
-use crate::Cell;
 use crate::code::MAX_HOLES;
+use crate::{Cell, TypeId};
 
 /// The heap's size in cells. Pages that are never touched cost nothing.
 pub const CAPACITY: usize = 1 << 23;
@@ -27,6 +27,21 @@ pub struct Line {
     /// Their GLB as a leaf, with all width bits set if a node needs more than a change of type to satisfy the
     /// GLB's constraint.
     pub result: Cell,
+}
+
+impl Line {
+    /// The number of bits in a line's place.
+    pub const BITS: u32 = CACHE_LINES.ilog2();
+    /// The top bits of the other type's product with this are where its lines start.
+    pub const FACTOR: u32 = 0x9e37_79b9;
+
+    /// The key and the place of the line for a value's type and another. Related types have close ids, so those that
+    /// one type often meets share a few lines of the processor's cache.
+    #[inline(always)]
+    pub(crate) fn locate(own: TypeId, other: TypeId) -> (u32, usize) {
+        let start = other.0.wrapping_mul(Self::FACTOR) >> (u32::BITS - Self::BITS);
+        (!(other.0 << Cell::TYPE_SHIFT | own.0 >> Self::BITS), (start + own.0) as usize % CACHE_LINES)
+    }
 }
 
 #[derive(Zeroable)]
@@ -52,30 +67,48 @@ pub struct Memory<M = Parsing, const ROOM: usize = { CAPACITY + SLACK }> {
 /// Slots are worked on in groups of this many, which are one vector. Most nodes have no more.
 pub const GROUP: u32 = 4;
 
-/// For each set of slots in a group: their offsets, and their number.
-const CHOSEN: ([[i32; 4]; 16], [u8; 16]) = {
-    let mut table = ([[0; 4]; 16], [0; 16]);
+/// Some of the slots in a group.
+#[derive(Clone, Copy)]
+#[repr(C, align(64))]
+pub struct Choice {
+    /// The distance of each from the cell before the group.
+    pub offsets: [i32; GROUP as usize],
+    /// By slot, [`Cell::SHARED`] for those that are chosen.
+    pub flags: [i32; GROUP as usize],
+    /// What they take up in a list of places.
+    pub bytes: usize,
+}
+
+/// What the work on groups looks up.
+#[repr(C)]
+pub struct GroupTables {
+    /// By a bit for each slot.
+    pub choices: [Choice; 1 << GROUP],
+    /// By a number of slots, a bit for each that is in their first group.
+    pub inside: [u32; Cell::MAX_WIDTH + 1],
+}
+
+pub const GROUP_TABLES: &GroupTables = &{
+    let mut tables =
+        GroupTables { choices: [Choice { offsets: [0; _], flags: [0; _], bytes: 0 }; _], inside: [0xf; _] };
     let mut at = 0;
     while at < 16 * 4 {
-        let (set, bit) = (at / 4, at % 4);
-        if set >> bit & 1 == 1 {
-            table.0[set][table.1[set] as usize] = bit as i32 * CELL as i32;
-            table.1[set] += 1;
+        let (choice, bit) = (&mut tables.choices[at / 4], at % 4);
+        if (at / 4) >> bit & 1 == 1 {
+            choice.offsets[choice.bytes / CELL as usize] = (1 + bit as i32) * CELL as i32;
+            choice.flags[bit] = Cell::SHARED as i32;
+            choice.bytes += CELL as usize;
         }
+        tables.inside[bit] = (1 << bit) - 1;
         at += 1;
     }
-    table
+    tables
 };
 
 /// A bit for each of so many slots that is in their first group.
 #[inline(always)]
 pub fn first_group(slots: u32) -> u32 {
-    const BITS: [u8; 256] = {
-        let mut table = [0xf; 256];
-        (table[0], table[1], table[2], table[3]) = (0, 1, 3, 7);
-        table
-    };
-    BITS[slots as u8 as usize].into()
+    GROUP_TABLES.inside[slots as u8 as usize]
 }
 
 /// A bit for each of the cells that has this flag.
@@ -163,15 +196,16 @@ impl<M: Mode, const ROOM: usize> Memory<M, ROOM> {
         *count += 1;
     }
 
-    /// Of the pairs of cells in the groups at `first` and `second`, adds those whose bits are set.
+    /// Of the pairs of cells in the groups after `first` and `second`, adds those whose bits are set.
     #[inline(always)]
-    pub fn push_chosen(&mut self, count: &mut usize, first: u32, second: u32, bits: u32) {
-        let offsets = i32x4::from_array(CHOSEN.0[bits as usize % 16]);
+    pub fn push_chosen(&mut self, count: &mut usize, first: u32, second: u32, bits: u32) -> &'static Choice {
+        let choice = &GROUP_TABLES.choices[bits as usize % 16];
         for (list, start) in [(&mut self.firsts, first), (&mut self.seconds, second)] {
-            let places = (offsets + i32x4::splat(start as i32)).to_array();
+            let places = (i32x4::from_array(choice.offsets) + i32x4::splat(start as i32)).to_array();
             list[*count % Self::CAPACITY..][..GROUP as usize].copy_from_slice(bytemuck::cast_slice(&places));
         }
-        *count += CHOSEN.1[bits as usize % 16] as usize;
+        *count += choice.bytes / CELL as usize;
+        choice
     }
 
     /// Room for this many cells, outside the part that the mode reserves.

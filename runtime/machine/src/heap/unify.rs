@@ -8,15 +8,27 @@ use std::hint::cold_path;
 
 use wide::i32x4;
 
-use super::memory::{CACHE_LINES, CELL, GROUP, Line, Memory, first_group, flagged};
+use super::memory::{CELL, GROUP, Line, Memory, first_group, flagged};
 use super::mode::Mode;
 use super::{Address, Failed, Failure, Unifier};
 use crate::{Cell, Hierarchy, Signature, TypeId};
 
 /// May take over from the unifier the work of giving a node the constraint of its new type.
-pub(crate) trait Postponer {
+pub(crate) trait Postponer: Sized {
     /// Whether it does so, later, for a node that has all slots of the new type.
     fn postpones(&mut self, hierarchy: &Hierarchy, node: Address, old: TypeId, new: TypeId) -> bool;
+
+    /// Unifies two values on the parser's heap.
+    #[inline(always)]
+    fn unify(
+        &mut self,
+        memory: &mut Memory,
+        signature: &Signature<'_>,
+        left: u32,
+        right: u32,
+    ) -> Result<(), Failure> {
+        memory.unify(signature, left, right, self)
+    }
 }
 
 impl Postponer for () {
@@ -59,7 +71,9 @@ impl Unifier<'_> {
         right: Address,
         later: &mut impl Postponer,
     ) -> Result<(), Failed> {
-        self.heap.memory.unify(&self.signature, left.0, right.0, later).map_err(|failure| self.fail(failure))
+        later
+            .unify(&mut self.heap.memory, &self.signature, left.0, right.0)
+            .map_err(|failure| self.fail(failure))
     }
 
     #[inline(always)]
@@ -69,26 +83,21 @@ impl Unifier<'_> {
         ty: TypeId,
         later: &mut impl Postponer,
     ) -> Result<(), Failed> {
-        self.heap
-            .memory
-            .constrain(&self.signature, address.0, ty, later)
-            .map_err(|failure| self.fail(failure))
+        let (memory, mut waiting) = (&mut *self.heap.memory, 0);
+        let lowered = memory.lower(&self.signature, address.0, ty, &mut waiting, later);
+        let outcome = match memory.pair(0) {
+            (constraint, node) if waiting > 0 => later.unify(memory, &self.signature, constraint, node),
+            _ => lowered,
+        };
+        outcome.map_err(|failure| self.fail(failure))
     }
-}
-
-/// The key and the line for a value's type and another. Related types have close ids, so those that one type often
-/// meets share a few lines of the processor's cache.
-#[inline(always)]
-fn locate(own: TypeId, other: TypeId) -> (u32, usize) {
-    let start = other.0.wrapping_mul(0x9e37_79b9) >> (u32::BITS - CACHE_LINES.ilog2());
-    (!(other.0 << Cell::TYPE_SHIFT | own.0 >> CACHE_LINES.ilog2()), (start + own.0) as usize % CACHE_LINES)
 }
 
 impl<M: Mode, const ROOM: usize> Memory<M, ROOM> {
     /// The cached [result](Line::result) for a value's type and another.
     #[inline(always)]
     fn known_glb(&self, own: TypeId, other: TypeId) -> Option<Cell> {
-        let (key, line) = locate(own, other);
+        let (key, line) = Line::locate(own, other);
         (self.cache[line].key == key).then_some(self.cache[line].result)
     }
 
@@ -114,7 +123,7 @@ impl<M: Mode, const ROOM: usize> Memory<M, ROOM> {
         left: TypeId,
         right: TypeId,
     ) -> Option<TypeId> {
-        let (key, line) = locate(left, right);
+        let (key, line) = Line::locate(left, right);
         if self.clashes[line] == key {
             return None;
         }
@@ -133,7 +142,7 @@ impl<M: Mode, const ROOM: usize> Memory<M, ROOM> {
         glb: TypeId,
     ) -> Cell {
         let result = Cell::header(glb, if hierarchy.says_the_same(own, glb) { 0 } else { Cell::MAX_WIDTH });
-        let (key, line) = locate(own, other);
+        let (key, line) = Line::locate(own, other);
         self.cache[line] = Line { key, result };
         result
     }
@@ -228,34 +237,7 @@ impl<M: Mode, const ROOM: usize> Memory<M, ROOM> {
         // First in, first out: neighbours on the list do not depend on each other, so the processor overlaps them.
         let (mut pair, mut done, mut waiting) = ((left, right), 0, 0);
         loop {
-            let (left, right) = (self.resolve(pair.0), self.resolve(pair.1));
-            if M::is_number(left.1) | M::is_number(right.1) {
-                M::join_number(self, signature, left, right)?;
-            } else if left.0 != right.0 {
-                // What stays is a node if there is one, and if possible one that satisfies the GLB already.
-                let (mut stays, mut goes) = if left.1.is_node() { (left, right) } else { (right, left) };
-                if left.1.ty() != right.1.ty() {
-                    let clash = Failure::Clash { at: Address(left.0), types: [left.1.ty(), right.1.ty()] };
-                    let result = self.glb(signature, left.0, stays.1.ty(), goes.1.ty()).ok_or(clash)?;
-                    if stays.1.lacks(result) {
-                        cold_path();
-                        let hierarchy = signature.hierarchy;
-                        if goes.1.is_node() && hierarchy.says_the_same(goes.1.ty(), result.ty()) {
-                            (stays, goes) = (goes, stays);
-                        } else if !later.postpones(hierarchy, Address(stays.0), stays.1.ty(), result.ty()) {
-                            let constraint = self.instance(signature, result.ty())?;
-                            self.push(&mut waiting, constraint, stays.0);
-                            stays = (constraint, self.get(constraint));
-                        }
-                    }
-                    stays.1 = stays.1.retyped(result);
-                }
-                self.point(goes.0, stays.0, stays.1);
-                if goes.1.is_node() {
-                    let slots = goes.1.width().min(stays.1.width()) as u32;
-                    self.merge(signature, stays.0, goes.0, slots, &mut waiting, later)?;
-                }
-            }
+            self.join(signature, pair, &mut waiting, later)?;
             if done == waiting {
                 return Ok(());
             }
@@ -264,29 +246,68 @@ impl<M: Mode, const ROOM: usize> Memory<M, ROOM> {
         }
     }
 
-    /// Moves all that the slots of the node `goes` say into those of the node `stays`.
+    /// Makes two values one. What is left to do goes on the list.
     #[inline(always)]
-    fn merge(
+    pub(crate) fn join(
         &mut self,
         signature: &Signature<'_>,
-        stays: u32,
-        goes: u32,
+        pair: (u32, u32),
+        waiting: &mut usize,
+        later: &mut impl Postponer,
+    ) -> Result<(), Failure> {
+        let (left, right) = (self.resolve(pair.0), self.resolve(pair.1));
+        if M::is_number(left.1) | M::is_number(right.1) {
+            return M::join_number(self, signature, left, right);
+        } else if left.0 == right.0 {
+            return Ok(());
+        }
+        // What stays is a node if there is one, and if possible one that satisfies the GLB already.
+        let (mut stays, mut goes) = if left.1.is_node() { (left, right) } else { (right, left) };
+        if left.1.ty() != right.1.ty() {
+            let clash = Failure::Clash { at: Address(left.0), types: [left.1.ty(), right.1.ty()] };
+            let result = self.glb(signature, left.0, stays.1.ty(), goes.1.ty()).ok_or(clash)?;
+            if stays.1.lacks(result) {
+                cold_path();
+                let hierarchy = signature.hierarchy;
+                if goes.1.is_node() && hierarchy.says_the_same(goes.1.ty(), result.ty()) {
+                    (stays, goes) = (goes, stays);
+                } else if !later.postpones(hierarchy, Address(stays.0), stays.1.ty(), result.ty()) {
+                    let constraint = self.instance(signature, result.ty())?;
+                    self.push(waiting, constraint, stays.0);
+                    stays = (constraint, self.get(constraint));
+                }
+            }
+            stays.1 = stays.1.retyped(result);
+        }
+        self.point(goes.0, stays.0, stays.1);
+        if !goes.1.is_node() {
+            return Ok(());
+        }
+        let slots = goes.1.width().min(stays.1.width()) as u32;
+        self.merge(signature, (stays.0, goes.0), slots, waiting, later)
+    }
+
+    /// Moves all that so many slots after `goes` say into those after `stays`.
+    #[inline(always)]
+    pub(crate) fn merge(
+        &mut self,
+        signature: &Signature<'_>,
+        (mut stays, mut goes): (u32, u32),
         mut slots: u32,
         waiting: &mut usize,
         later: &mut impl Postponer,
     ) -> Result<(), Failure> {
-        let (mut stays, mut goes) = (stays + CELL, goes + CELL);
         loop {
-            let (kept, given, inside) = (self.group(stays), self.group(goes), first_group(slots));
+            let (kept, given, inside) =
+                (self.group(stays + CELL), self.group(goes + CELL), first_group(slots));
             let shared = flagged(given, Cell::SHARED) & inside;
-            self.push_chosen(waiting, stays, goes, shared);
-            let within = i32x4::splat(slots as i32).simd_gt(i32x4::from_array([0, 1, 2, 3]));
+            let chosen = self.push_chosen(waiting, stays, goes, shared);
             // A plain leaf that has to wait is bound, in case its node goes first.
-            self.put(stays, kept | given & within & i32x4::splat(Cell::SHARED as i32));
+            self.put(stays + CELL, kept | i32x4::from_array(chosen.flags));
             let idle = (given.simd_eq(i32x4::ZERO) | given.simd_eq(kept)).to_bitmask();
             let mut leaves = inside & !shared & !idle;
             while leaves != 0 {
-                let slot = leaves.trailing_zeros() * CELL;
+                let slot = (1 + leaves.trailing_zeros()) * CELL;
                 self.lower(signature, stays + slot, self.get(goes + slot).ty(), waiting, later)?;
                 leaves &= leaves - 1;
             }
