@@ -150,6 +150,17 @@ impl<'a> Emitter<'a> {
         self.ins().sload32(MemFlagsData::new().with_notrap(), base, distance)
     }
 
+    /// As `cell_at`, in 32 bits.
+    pub fn narrow_cell_at(&mut self, (base, distance): Place) -> Value {
+        self.ins().load(types::I32, MemFlagsData::new().with_notrap(), base, distance)
+    }
+
+    /// The reference between two addresses, or two places of the heap.
+    pub fn reference(&mut self, from: Value, to: Value) -> Value {
+        let tagged = self.address((to, FLAGS));
+        self.ins().isub(tagged, from)
+    }
+
     /// Stores the low half of a value.
     pub fn set_cell(&mut self, (base, distance): Place, cell: Value) {
         self.ins().istore32(MemFlagsData::new().with_notrap(), cell, base, distance);

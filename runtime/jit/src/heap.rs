@@ -82,23 +82,8 @@ impl Heap {
         [0, SECONDS - FIRSTS].map(|list| e.cell_at((address, distance + list as i32)))
     }
 
-    /// Follows references to a header or a leaf.
     pub fn resolve(self, e: &mut Emitter<'_>, first: Value) -> Resolved {
-        let [step, end] = [(); 2].map(|()| e.create_block());
-        let look = |e: &mut Emitter<'_>, at: Value| {
-            let address = e.ins().iadd(self.cells, at);
-            let cell = e.signed_cell_at((address, 0));
-            let (is_reference, found) =
-                (e.ins().band_imm_u(cell, i64::from(Cell::REFERENCE)), [at.into(), cell.into()]);
-            e.ins().brif(is_reference, step, &found, end, &found);
-        };
-        look(e, first);
-        let [at, reference] = e.enter(step);
-        let past = e.ins().iadd(at, reference);
-        let target = e.address((past, -FLAGS));
-        look(e, target);
-        let [at, cell] = e.enter(end);
-        Resolved { at, cell }
+        resolve(e, first, |e, at| e.ins().iadd(self.cells, at))
     }
 
     pub fn set(self, e: &mut Emitter<'_>, at: Value, cell: Value) {
@@ -115,8 +100,7 @@ impl Heap {
     }
 
     pub fn point(self, e: &mut Emitter<'_>, from: Value, to: Value) {
-        let tagged = e.address((to, FLAGS));
-        let reference = e.ins().isub(tagged, from);
+        let reference = e.reference(from, to);
         self.set(e, from, reference);
     }
 
@@ -159,6 +143,29 @@ impl Heap {
         let queued = e.ins().iadd(queued, bytes);
         e.def_var(self.queued, queued);
     }
+}
+
+/// Follows references from a place, whose address `locate` finds, to a header or a leaf.
+pub fn resolve(
+    e: &mut Emitter<'_>,
+    first: Value,
+    locate: impl Fn(&mut Emitter<'_>, Value) -> Value,
+) -> Resolved {
+    let [step, end] = [(); 2].map(|()| e.create_block());
+    let look = |e: &mut Emitter<'_>, at: Value| {
+        let address = locate(e, at);
+        let cell = e.signed_cell_at((address, 0));
+        let (is_reference, found) =
+            (e.ins().band_imm_u(cell, i64::from(Cell::REFERENCE)), [at.into(), cell.into()]);
+        e.ins().brif(is_reference, step, &found, end, &found);
+    };
+    look(e, first);
+    let [at, reference] = e.enter(step);
+    let past = e.ins().iadd(at, reference);
+    let target = e.address((past, -FLAGS));
+    look(e, target);
+    let [at, cell] = e.enter(end);
+    Resolved { at, cell }
 }
 
 /// From the places before two groups and the bytes of slots from there on, the same for the following groups.

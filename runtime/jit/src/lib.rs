@@ -9,18 +9,21 @@ mod arrays;
 mod build;
 mod clauses;
 mod emit;
+mod glb;
 mod heap;
 mod load;
 mod merge;
 mod read;
+mod steps;
 mod unify;
 
 use std::fmt;
 
-use cranelift_codegen::Context;
 use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::ir::ExternalName;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
+use cranelift_codegen::{Context, FinalizedRelocTarget, TextSectionBuilder};
 use cranelift_frontend::FunctionBuilderContext;
 use infimum_machine::code::native::Native;
 use infimum_machine::code::{self, Frame, Kind, Module, Program};
@@ -32,6 +35,8 @@ use emit::Emitter;
 
 /// Functions start on multiples of this.
 const ALIGNMENT: usize = 32;
+/// What merge programs call. They come first in the code, and are named by their places here.
+const STEPS: [fn(&mut Emitter<'_>); 3] = [steps::add_new, steps::enter, steps::unify_var];
 /// What all merge programs share, in the order that [`Native`] takes them.
 const ROUTINES: [fn(&mut Emitter<'_>); Native::ROUTINES] = [build::translate, unify::translate];
 
@@ -142,7 +147,11 @@ impl Jit {
     pub fn compile(&self, module: &Module, hierarchy: &Hierarchy) -> Result<MachineCode, JitError> {
         code::verify(module, hierarchy).map_err(JitError::new)?;
         let (mut context, mut scratch) = (Context::new(), FunctionBuilderContext::new());
-        let (mut bytes, mut entries) = (Vec::new(), Vec::new());
+        let (mut text, mut entries) = (self.isa.text_section_builder(STEPS.len()), Vec::new());
+        for step in STEPS {
+            self.emit(&mut context, &mut scratch, step);
+            self.append(&mut context, &mut *text, true)?;
+        }
         let mut known = rustc_hash::FxHashMap::default();
         for program in &module.programs {
             // Rules often differ only in their mothers' templates, which are no part of the code.
@@ -152,28 +161,43 @@ impl Jit {
                 continue;
             }
             self.emit(&mut context, &mut scratch, |e| self.translate(e, program, hierarchy));
-            let entry = self.append(&mut context, &mut bytes)?;
+            let entry = self.append(&mut context, &mut *text, false)?;
             entries.push(entry);
             known.insert(&program.instructions, entry);
         }
         for routine in ROUTINES {
             self.emit(&mut context, &mut scratch, routine);
-            entries.push(self.append(&mut context, &mut bytes)?);
+            entries.push(self.append(&mut context, &mut *text, false)?);
         }
-        Ok(MachineCode { target: self.target(), bytes: bytes.into(), entries })
+        Ok(MachineCode {
+            target: self.target(),
+            bytes: text.finish(&mut ControlPlane::default()).into(),
+            entries,
+        })
     }
 
-    /// Compiles a function, and returns where it starts among the bytes.
-    fn append(&self, context: &mut Context, bytes: &mut Vec<u8>) -> Result<u32, JitError> {
-        let compiled = context
-            .compile(&*self.isa, &mut ControlPlane::default())
-            .map_err(|error| JitError::new(error.inner))?;
-        if !compiled.buffer.relocs().is_empty() {
-            return Err(JitError::new("this processor needs library calls for vector code"));
+    /// Compiles a function, and returns where it starts in the text.
+    fn append(
+        &self,
+        context: &mut Context,
+        text: &mut dyn TextSectionBuilder,
+        is_step: bool,
+    ) -> Result<u32, JitError> {
+        let control = &mut ControlPlane::default();
+        context.compile(&*self.isa, control).map_err(|error| JitError::new(error.inner))?;
+        let compiled = context.compiled_code().expect("it has just been compiled");
+        let start = text.append(is_step, compiled.code_buffer(), ALIGNMENT as u32, control);
+        for call in compiled.buffer.relocs() {
+            let step = match call.target {
+                FinalizedRelocTarget::ExternalName(ExternalName::User(name)) => {
+                    context.func.params.user_named_funcs()[name].index
+                }
+                _ => return Err(JitError::new("this processor needs library calls for vector code")),
+            };
+            if !text.resolve_reloc(start + u64::from(call.offset), call.kind, call.addend, step as usize) {
+                return Err(JitError::new("this processor has no relative calls"));
+            }
         }
-        let start = bytes.len().next_multiple_of(ALIGNMENT);
-        bytes.resize(start, 0);
-        bytes.extend_from_slice(compiled.code_buffer());
         Ok(start as u32)
     }
 

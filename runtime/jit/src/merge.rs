@@ -1,16 +1,17 @@
 //! Translates merge programs. Registers hold addresses in the heap. Walking, binding and the tests whose
 //! outcome is plain from one cell are inline; GLBs, expansion and the unification of two unknown values
-//! are calls into the runtime.
-
-use std::mem::offset_of;
+//! are calls of routines.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, SigRef, Value, types};
-use infimum_machine::code::native::{CONNECTED, PORT, Services};
+use cranelift_codegen::ir::{
+    Block, ExtFuncData, ExternalName, FuncRef, InstBuilder, MemFlagsData, UserExternalName, Value, types,
+};
+use infimum_machine::code::native::{CONNECTED, PORT};
 use infimum_machine::code::{In, Instruction, Program};
 use infimum_machine::{Cell, Hierarchy, TypeId};
 
 use crate::emit::{Emitter, FLAGS, POINTER, Place, VERIFIED, offset};
+use crate::steps;
 
 struct Translation<'e, 'a> {
     e: &'e mut Emitter<'a>,
@@ -19,18 +20,24 @@ struct Translation<'e, 'a> {
     daughters: Value,
     registers: Vec<Place>,
     failure: Block,
-    /// The signatures of the services that take a type, and of the one that takes two addresses.
-    calls: [SigRef; 2],
+    add_new: FuncRef,
+    enter: FuncRef,
+    unify_var: FuncRef,
 }
 
 pub fn translate(e: &mut Emitter<'_>, program: &Program, hierarchy: &Hierarchy) {
     let [port, daughters] = e.start([POINTER; 2], Some(types::I32));
-    let calls = [types::I32, POINTER].map(|last| {
-        let signature = e.signature(&[POINTER, POINTER, last], Some(POINTER));
-        e.import_signature(signature)
+    let signature = steps::signature(e);
+    let signature = e.import_signature(signature);
+    let [add_new, enter, unify_var] = std::array::from_fn(|routine| {
+        let name = ExternalName::user(
+            e.func.declare_imported_user_function(UserExternalName::new(0, routine as u32)),
+        );
+        e.import_function(ExtFuncData { name, signature, colocated: true, patchable: false })
     });
     let (registers, failure) = (vec![(port, 0); program.registers], e.create_block());
-    let mut translation = Translation { e, hierarchy, port, daughters, registers, failure, calls };
+    let mut translation =
+        Translation { e, hierarchy, port, daughters, registers, failure, add_new, enter, unify_var };
     program.instructions.iter().for_each(|&instruction| translation.instruction(instruction));
     e.return_number(1);
     e.switch_to_block(failure);
@@ -58,14 +65,14 @@ impl Translation<'_, '_> {
             }
             Instruction::Bind { to, from, slot } => {
                 let place = place(from, slot);
-                let cell = self.load(place);
+                let cell = self.e.narrow_cell_at(place);
                 let shared = self.e.ins().bor_imm_u(cell, i64::from(Cell::SHARED));
                 self.e.ins().store(MemFlagsData::new().with_notrap(), shared, place.0, place.1);
                 self.registers[to.index()] = place;
             }
             Instruction::UnifyVar { variable, from, slot } => {
                 let (left, right) = (registers[variable.index()], self.e.address(place(from, slot)));
-                self.call(offset_of!(Services, unify), left, right);
+                self.call(self.unify_var, left, right);
             }
             Instruction::Connect { hole, variable } => {
                 let address = self.e.address(self.registers[variable.index()]);
@@ -78,11 +85,11 @@ impl Translation<'_, '_> {
     }
 
     fn add_new(&mut self, place: Place, ty: TypeId) {
-        let (cell, after) = (self.load(place), self.e.create_block());
+        let (cell, after) = (self.e.narrow_cell_at(place), self.e.create_block());
         let is_open = self.may_lack(cell, ty, Cell::REFERENCE);
         self.e.continue_if(is_open, after);
         let ty = self.constant(ty);
-        self.call(offset_of!(Services, add_new), place, ty);
+        self.call(self.add_new, place, ty);
         self.e.fall_into(after);
     }
 
@@ -95,7 +102,7 @@ impl Translation<'_, '_> {
         let past = self.e.ins().iadd(place.0, cell);
         let node = self.e.address((past, place.1 - FLAGS));
         // All that references lead to has the flag, except headers.
-        let target = self.load((node, 0));
+        let target = self.e.narrow_cell_at((node, 0));
         let is_open = match tests_type {
             true => self.may_lack(target, ty, Cell::REFERENCE | Cell::SHARED),
             false => self.e.ins().band_imm_u(target, i64::from(Cell::SHARED)),
@@ -104,7 +111,7 @@ impl Translation<'_, '_> {
         self.e.switch_to_block(slow);
         self.e.set_cold();
         let ty = self.constant(ty);
-        let entered = self.call(offset_of!(Services, enter), place, ty);
+        let entered = self.call(self.enter, place, ty);
         self.e.set_cold();
         self.e.ins().jump(after, &[entered.into()]);
         self.e.enter::<1>(after)[0]
@@ -127,18 +134,13 @@ impl Translation<'_, '_> {
     }
 
     fn constant(&mut self, ty: TypeId) -> Value {
-        self.e.ins().iconst(types::I32, i64::from(ty.0))
+        self.e.ins().iconst(POINTER, i64::from(Cell::leaf(ty).bits()))
     }
 
-    fn load(&mut self, (base, distance): Place) -> Value {
-        self.e.ins().load(types::I32, MemFlagsData::new().with_notrap(), base, distance)
-    }
-
-    /// Calls a service, and fails if it does.
-    fn call(&mut self, service: usize, first: Place, second: Value) -> Value {
-        let signature = self.calls[usize::from(self.e.func.dfg.value_type(second) == POINTER)];
-        let (first, service) = (self.e.address(first), self.e.load(POINTER, self.port, service));
-        let call = self.e.ins().call_indirect(signature, service, &[self.port, first, second]);
+    /// Calls a routine, and fails if it does.
+    fn call(&mut self, routine: FuncRef, first: Place, second: Value) -> Value {
+        let first = self.e.address(first);
+        let call = self.e.ins().call(routine, &[self.port, first, second]);
         let outcome = self.e.inst_results(call)[0];
         self.e.continue_if(outcome, self.failure);
         outcome

@@ -7,13 +7,11 @@ use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, Value, types};
-use infimum_machine::Cell;
-use infimum_machine::code::native::{CACHE, Choice, FIRSTS, Line, Walk};
+use infimum_machine::code::native::{Choice, FIRSTS, Walk};
 
 use crate::emit::{Emitter, POINTER};
+use crate::glb::{lower, meet, retyped};
 use crate::heap::{CELL, GROUP_BYTES, Heap, Resolved, next_group};
-
-const TYPE_BITS: i64 = -1 << Cell::TYPE_SHIFT;
 
 struct Translation<'e, 'a> {
     e: &'e mut Emitter<'a>,
@@ -58,14 +56,14 @@ pub fn translate(e: &mut Emitter<'_>) {
 impl Translation<'_, '_> {
     fn pair(&mut self) {
         let (heap, e) = (self.heap, &mut *self.e);
+        let cells = (heap.cells, 0);
         let [left, right] = heap.take_pair(e).map(|place| heap.resolve(e, place));
         let [next, leaf, lacking, nodes] = [(); 4].map(|()| e.create_block());
         let are_two = e.ins().icmp(IntCC::NotEqual, left.at, right.at);
         e.continue_if(are_two, next);
         let is_node = e.width_bits(left.cell);
         e.continue_if(is_node, leaf);
-        let header = self.meet(left.cell, right.cell, Some(lacking));
-        let e = &mut *self.e;
+        let header = meet(e, cells, [left.cell, right.cell], self.hard, Some(lacking));
         heap.set(e, left.at, header);
         heap.point(e, right.at, left.at);
         let is_node = e.width_bits(right.cell);
@@ -86,7 +84,7 @@ impl Translation<'_, '_> {
         e.ins().jump(nodes, &[right.at, left.at, width].map(Into::into));
 
         e.switch_to_block(leaf);
-        let cell = self.meet(right.cell, left.cell, None);
+        let cell = meet(e, cells, [right.cell, left.cell], self.hard, None);
         heap.set_pointed_to(self.e, Resolved { cell, ..right });
         heap.point(self.e, left.at, right.at);
         heap.go_on(self.e);
@@ -94,21 +92,6 @@ impl Translation<'_, '_> {
         self.merge(nodes, next);
         self.e.switch_to_block(next);
         heap.go_on(self.e);
-    }
-
-    /// A header or leaf once it has the type of another too. If it needs a constraint for that, goes to `lacking`
-    /// with the cache's result, or else leaves the pair to the heap.
-    fn meet(&mut self, own: Value, other: Value, lacking: Option<Block>) -> Value {
-        let (met, difference) = (self.e.create_block(), self.e.ins().bxor(own, other));
-        let differ = self.e.ins().band_imm_s(difference, TYPE_BITS);
-        self.e.continue_if_else(differ, met, &[own]);
-        let other = self.e.ins().band_imm_s(other, TYPE_BITS);
-        let (result, e) = (self.known_glb(own, other, self.hard), &mut *self.e);
-        let suffices = suffices(e, own, result);
-        e.continue_if_else(suffices, lacking.unwrap_or(self.hard), lacking.map(|_| result).as_slice());
-        let lowered = retyped(e, own, result);
-        e.ins().jump(met, &[lowered.into()]);
-        e.enter::<1>(met)[0]
     }
 
     /// Fills in the block that moves what the slots of one node say into those of another, a group at a time. It takes
@@ -137,10 +120,7 @@ impl Translation<'_, '_> {
         let [own, other] = [stays, goes].map(|node| e.index(node, slot, CELL));
         let (own, other) = (e.address((own, CELL as i32)), e.ins().iadd(heap.cells, other));
         let (own, other) = (heap.resolve(e, own), e.signed_cell_at((other, CELL as i32)));
-        let (result, e) = (self.known_glb(own.cell, other, hard), &mut *self.e);
-        let suffices = suffices(e, own.cell, result);
-        e.continue_if(suffices, hard);
-        let lowered = retyped(e, own.cell, result);
+        let lowered = lower(e, (heap.cells, 0), [own.cell, other], hard, None);
         heap.set(e, own.at, lowered);
         let less = e.ins().iadd_imm_s(leaves, -1);
         let rest = e.ins().band(leaves, less);
@@ -165,26 +145,6 @@ impl Translation<'_, '_> {
         e.ins().jump(group, &later.map(Into::into));
     }
 
-    /// The cache's [result](Line::result) for a header or leaf and a plain leaf. If it has none, goes to `unknown`.
-    fn known_glb(&mut self, own: Value, other: Value, unknown: Block) -> Value {
-        let e = &mut *self.e;
-        let [own, other] = [own, other].map(|cell| e.ins().ireduce(types::I32, cell));
-        let [ty, other_type] = [own, other].map(|cell| e.ins().ushr_imm_u(cell, i64::from(Cell::TYPE_SHIFT)));
-        let product = e.ins().imul_imm_s(other_type, i64::from(Line::FACTOR as i32));
-        let start = e.ins().ushr_imm_u(product, i64::from(u32::BITS - Line::BITS));
-        let number = e.ins().iadd(start, ty);
-        let number = e.ins().band_imm_u(number, (1 << Line::BITS) - 1);
-        let number = e.ins().uextend(POINTER, number);
-        let line = e.index(self.heap.cells, number, size_of::<Line>());
-        let high = e.ins().ushr_imm_u(ty, i64::from(Line::BITS));
-        let (wanted, key) =
-            (e.ins().bor(high, other), e.load(types::I32, line, CACHE + offset_of!(Line, key)));
-        let complement = e.ins().bxor(wanted, key);
-        let is_known = e.ins().icmp_imm_s(IntCC::Equal, complement, -1);
-        e.continue_if(is_known, unknown);
-        e.signed_cell_at((line, (CACHE + offset_of!(Line, result)) as i32))
-    }
-
     /// [`Hierarchy::says_the_same`](infimum_machine::Hierarchy::says_the_same) for a node and a result.
     fn says_the_same(&mut self, header: Value, result: Value) -> Value {
         let e = &mut *self.e;
@@ -196,18 +156,6 @@ impl Translation<'_, '_> {
         });
         e.ins().icmp(IntCC::Equal, own, wanted)
     }
-}
-
-/// Whether a header or leaf needs no constraint to become what a result says.
-fn suffices(e: &mut Emitter<'_>, cell: Value, result: Value) -> Value {
-    let both = e.ins().band(cell, result);
-    let lacks = e.width_bits(both);
-    e.ins().icmp_imm_u(IntCC::Equal, lacks, 0)
-}
-
-fn retyped(e: &mut Emitter<'_>, cell: Value, other: Value) -> Value {
-    let (low, ty) = (e.ins().band_imm_s(cell, !TYPE_BITS), e.ins().band_imm_s(other, TYPE_BITS));
-    e.ins().bor(low, ty)
 }
 
 fn least_width(e: &mut Emitter<'_>, left: Value, right: Value) -> Value {

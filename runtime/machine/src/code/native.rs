@@ -15,7 +15,7 @@ use super::{LANES, Module, Probe, ProgramId, PuArray, Sieve};
 use crate::heap::memory::{CELL, GROUP_TABLES};
 pub use crate::heap::memory::{Choice, GroupTables, Line};
 use crate::heap::{Memory, Postponer};
-use crate::{Address, Cell, Failed, Failure, Signature, Structure, TypeId};
+use crate::{Address, Cell, Failed, Failure, Signature, Structure};
 
 /// The tables that a read program looks things up in.
 #[repr(C)]
@@ -35,17 +35,23 @@ pub struct ReadTables {
     pub constraints: *const Cell,
 }
 
-/// What a merge program calls, and finds at its *port*. Each function takes the port and the addresses that it works
-/// on, and returns 0 on failure.
+/// Takes [`Services::merger`], a place and a plain leaf or a second place, and returns 0 on failure.
+type Service = extern "C" fn(&mut Merger<'_, '_>, usize, usize) -> usize;
+
+/// What merge code calls for work that it does not do itself, and finds at its *port*.
 #[repr(C)]
+#[expect(private_interfaces, reason = "only native code calls the services")]
 pub struct Services {
-    /// Unifies a value with a type.
-    pub add_new: unsafe extern "C" fn(*mut Services, usize, u32) -> usize,
+    /// Unifies a value with the type of a leaf.
+    pub add_new: Service,
     /// As `add_new`, and expands the value. Returns the address of its header.
-    pub enter: unsafe extern "C" fn(*mut Services, usize, u32) -> usize,
+    pub enter: Service,
+    /// Expands the leaf at a place, which is also given. Returns the address of its header.
+    pub expand: Service,
     /// Unifies two values.
-    pub unify: unsafe extern "C" fn(*mut Services, usize, usize) -> usize,
-    merger: *mut (),
+    pub unify: Service,
+    /// The application of a rule that is going on.
+    pub merger: *mut (),
 }
 
 /// The distance in bytes from the heap's first cell to the port. A place in the heap is such a distance too.
@@ -209,7 +215,7 @@ impl Native {
         // constraint's node. The code follows references among the cells in use, which never move, and only reaches
         // the slots that a node of the type that it has established has.
         let outcome = unsafe {
-            port.write(Services { add_new, enter, unify, merger: std::ptr::from_mut(merger).cast() });
+            port.write(Services { add_new, enter, expand, unify, merger: std::ptr::from_mut(merger).cast() });
             transmute::<*const u8, Merge>(self.entry(id))(port, daughters.as_ptr())
         };
         if outcome == 0 { Err(Failed) } else { Ok(()) }
@@ -271,74 +277,26 @@ fn take_step(
     }
 }
 
-// Each service has a quick part, which needs no stack frame, and hands the other cases to a second function.
-
-/// # Safety
-///
-/// `port` is the one that [`Native::merge`] passed to the program that is calling.
-#[inline(always)]
-unsafe fn memory<'a>(port: *mut Services) -> &'a mut Memory {
-    // SAFETY: by the caller's promise; nothing else touches the heap during the call.
-    unsafe { &mut *port.byte_sub(PORT).cast() }
+extern "C" fn add_new(merger: &mut Merger<'_, '_>, at: usize, leaf: usize) -> usize {
+    merger.constrain_in_full(Address(at as u32), Cell(leaf as u32).ty()).is_ok().into()
 }
 
-/// # Safety
-///
-/// As for [`memory`].
-#[inline(always)]
-unsafe fn merger<'a>(port: *mut Services) -> &'a mut Merger<'a, 'a> {
-    // SAFETY: by the caller's promise; nothing else touches the merger during the call.
-    unsafe { &mut *(*port).merger.cast() }
+extern "C" fn enter(merger: &mut Merger<'_, '_>, at: usize, leaf: usize) -> usize {
+    merger.enter_in_full(Address(at as u32), Cell(leaf as u32).ty()).map_or(0, |node| address(merger, node))
 }
 
-#[inline(always)]
-fn place(port: *mut Services, address: usize) -> u32 {
-    address.wrapping_sub(port.addr()).wrapping_add(PORT) as u32
+extern "C" fn expand(merger: &mut Merger<'_, '_>, at: usize, leaf: usize) -> usize {
+    merger
+        .unifier
+        .expand_leaf(Address(at as u32), Cell(leaf as u32).ty())
+        .map_or(0, |node| address(merger, node))
+}
+
+extern "C" fn unify(merger: &mut Merger<'_, '_>, left: usize, right: usize) -> usize {
+    merger.unify_in_full(Address(left as u32), Address(right as u32)).is_ok().into()
 }
 
 #[inline(always)]
 fn address(merger: &mut Merger<'_, '_>, node: Address) -> usize {
     std::ptr::from_mut(merger.unifier.memory()).expose_provenance() + node.0 as usize
-}
-
-unsafe extern "C" fn add_new(port: *mut Services, value: usize, ty: u32) -> usize {
-    #[inline(never)]
-    extern "C" fn in_full(merger: &mut Merger<'_, '_>, at: u32, ty: u32) -> usize {
-        merger.constrain_in_full(Address(at), TypeId(ty)).is_ok().into()
-    }
-    let at = place(port, value);
-    // SAFETY: only merge programs call this, with their own port.
-    unsafe {
-        if memory(port).lower_at_once(at, TypeId(ty)).is_some() { 1 } else { in_full(merger(port), at, ty) }
-    }
-}
-
-unsafe extern "C" fn enter(port: *mut Services, value: usize, ty: u32) -> usize {
-    #[inline(never)]
-    extern "C" fn expand(merger: &mut Merger<'_, '_>, at: u32, ty: u32) -> usize {
-        merger.unifier.expand_leaf(Address(at), TypeId(ty)).map_or(0, |node| address(merger, node))
-    }
-    #[inline(never)]
-    extern "C" fn in_full(merger: &mut Merger<'_, '_>, at: u32, ty: u32) -> usize {
-        merger.enter_in_full(Address(at), TypeId(ty)).map_or(0, |node| address(merger, node))
-    }
-    let at = place(port, value);
-    // SAFETY: as in `add_new`.
-    unsafe {
-        match memory(port).lower_at_once(at, TypeId(ty)) {
-            Some((node, header)) if header.is_node() => port.expose_provenance() - PORT + node as usize,
-            Some((at, leaf)) => expand(merger(port), at, leaf.ty().0),
-            None => in_full(merger(port), at, ty),
-        }
-    }
-}
-
-unsafe extern "C" fn unify(port: *mut Services, left: usize, right: usize) -> usize {
-    #[inline(never)]
-    extern "C" fn in_full(merger: &mut Merger<'_, '_>, left: u32, right: u32) -> usize {
-        merger.unify_in_full(Address(left), Address(right)).is_ok().into()
-    }
-    let (left, right) = (place(port, left), place(port, right));
-    // SAFETY: as in `add_new`.
-    unsafe { if memory(port).join_at_once(left, right) { 1 } else { in_full(merger(port), left, right) } }
 }

@@ -16,7 +16,7 @@ pub const CAPACITY: usize = 1 << 23;
 pub const CELL: u32 = size_of::<Cell>() as u32;
 /// A node's slots, and vectors of them, may run this many cells past the last masked index.
 pub const SLACK: usize = 512;
-pub const CACHE_LINES: usize = 1 << 13;
+pub const CACHE_LINES: usize = 1 << 15;
 
 /// What becomes of a value of one type when it meets another.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -50,7 +50,7 @@ pub struct Memory<M = Parsing, const ROOM: usize = { CAPACITY + SLACK }> {
     /// First, so that native code reaches a cell from the address of the whole.
     pub cells: [Cell; ROOM],
     /// Where native merge programs find what they call.
-    pub port: [usize; 4],
+    pub port: [usize; 5],
     /// For each hole of a rule's mother, the low half of its value's address.
     pub connected: [u32; MAX_HOLES],
     pub cache: [Line; CACHE_LINES],
