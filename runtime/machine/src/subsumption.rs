@@ -1,27 +1,21 @@
 //! Whether one finished structure says no more than another.
 
-use wide::i32x4;
+use std::hint::cold_path;
 
-use crate::code::bits;
-use crate::heap::memory::{GROUP, first_group, flagged};
 use crate::{Cell, Hierarchy, Signature, Structure};
 
 /// Scratch space for subsumption tests.
 #[derive(Default)]
 pub struct Subsumption {
-    /// For each shared value of the general structure, the value that it was matched with, plus one.
+    /// For each shared value of the general structure, the value that it was matched with, or else 0.
     images: Vec<u64>,
-    pending: Vec<Pair>,
+    /// Nodes of the general structure whose slots have yet to be compared.
+    pending: Vec<u32>,
 }
 
-#[derive(Clone, Copy)]
-struct Pair {
-    general: u32,
-    specific: u32,
-    /// 0 while `specific` is in the specific structure. Otherwise it is in the table of constraints, and
-    /// this tells apart the leaves that were opened to get there.
-    opening: u32,
-}
+/// The high half of an image, whose low half is a place, while that is in the specific structure. Otherwise it is in
+/// the table of constraints, and higher numbers tell apart the leaves that were opened to get there.
+const UNOPENED: u64 = 1 << 32;
 
 impl Subsumption {
     /// Whether all that `general` says holds in `specific`.
@@ -34,81 +28,61 @@ impl Subsumption {
         general: Structure<'_>,
         specific: Structure<'_>,
     ) -> bool {
+        compare_alike(signature.hierarchy, general.0, specific.0)
+            .unwrap_or_else(|| self.walk(&signature, general.0, specific.0))
+    }
+
+    #[inline(never)]
+    fn walk(&mut self, signature: &Signature<'_>, general: &[Cell], specific: &[Cell]) -> bool {
         let Signature { hierarchy, constraints } = signature;
-        if let Some(verdict) = compare_alike(hierarchy, general.0, specific.0) {
-            return verdict;
-        }
-        let general = general.0;
         self.images.clear();
         self.images.resize(general.len(), 0);
-        self.pending.clear();
-        let (images, mut openings) = (&mut self.images[..general.len()], 0);
-        let mut pair = Pair { general: 0, specific: 0, opening: 0 };
-        images[0] = pair.image();
-        if !hierarchy.subsumes(general[0].ty(), specific.0[0].ty()) {
+        self.pending.resize(self.pending.len().max(general.len()), 0);
+        let (images, pending) = (&mut self.images[..general.len()], &mut self.pending[..general.len()]);
+        let (mut at, mut waiting, mut openings) = (0, 0, UNOPENED);
+        images[0] = UNOPENED;
+        if !hierarchy.subsumes(general[0].ty(), specific[0].ty()) {
             return false;
         }
         loop {
-            let (at, mut other, mut opening) = (pair.general as usize, pair.specific as usize, pair.opening);
+            let (mut other, mut opening) = (images[at] as u32 as usize, images[at] >> 32 << 32);
             let (width, mut cells) =
-                (general[at].width(), if opening == 0 { specific.0 } else { &constraints.cells });
+                (general[at].width(), if opening == UNOPENED { specific } else { &constraints.cells });
             if cells[other].width() < width {
+                cold_path();
                 if cells[other].is_node() {
                     return false;
                 }
-                openings += 1;
+                openings += UNOPENED;
                 other = constraints.spans[hierarchy.fold(cells[other].ty())][0] as usize;
                 (cells, opening) = (&constraints.cells, openings);
                 if cells[other].width() < width {
                     return false;
                 }
             }
-            for first in (1..width + 1).step_by(GROUP as usize) {
-                let (ours, theirs) = (group(general, at + first), group(cells, other + first));
-                let idle = (ours.simd_eq(i32x4::ZERO) | ours.simd_eq(theirs)).to_bitmask()
-                    & !flagged(ours, Cell::SHARED);
-                for slot in
-                    bits((first_group((width + 1 - first) as u32) & !idle).into()).map(|bit| first + bit)
-                {
-                    let (own, value) = (general[at + slot], cells[other + slot].follow(other + slot));
-                    let (place, mut ours) = (own.follow(at + slot), own);
-                    if !own.is_plain() {
-                        let below = Pair { general: place as u32, specific: value as u32, opening };
-                        match std::mem::replace(&mut images[place], below.image()) {
-                            0 => ours = general[place],
-                            earlier if earlier == below.image() => continue,
-                            _ => return false,
-                        }
-                        if ours.is_node() {
-                            self.pending.push(below);
-                        }
+            let (our_slots, their_slots) = (&general[at + 1..][..width], &cells[other + 1..][..width]);
+            for (slot, (&own, &theirs)) in (1..).zip(our_slots.iter().zip(their_slots)) {
+                if own == theirs && own.is_plain() {
+                    continue;
+                }
+                let (mut ours, value) = (own, theirs.follow(other + slot));
+                if !own.is_plain() {
+                    let (place, image) = (own.follow(at + slot), opening | value as u64);
+                    match std::mem::replace(&mut images[place], image) {
+                        0 => ours = general[place],
+                        earlier if earlier == image => continue,
+                        _ => return false,
                     }
-                    if !hierarchy.subsumes(ours.ty(), cells[value].ty()) {
-                        return false;
-                    }
+                    pending[waiting] = place as u32;
+                    waiting += usize::from(ours.is_node());
+                }
+                if ours != cells[value] && !hierarchy.subsumes(ours.ty(), cells[value].ty()) {
+                    return false;
                 }
             }
-            let Some(next) = self.pending.pop() else { return true };
-            pair = next;
+            let Some(rest) = waiting.checked_sub(1) else { return true };
+            (at, waiting) = (pending[rest] as usize, rest);
         }
-    }
-}
-
-impl Pair {
-    /// The specific value as a number that is not 0.
-    fn image(self) -> u64 {
-        (u64::from(self.opening) << 32 | u64::from(self.specific)) + 1
-    }
-}
-
-/// The group of cells from `at` on, with zeros beyond the end.
-#[inline(always)]
-fn group(cells: &[Cell], at: usize) -> i32x4 {
-    match cells.get(at..at + GROUP as usize) {
-        Some(cells) => bytemuck::pod_read_unaligned(bytemuck::cast_slice(cells)),
-        None => i32x4::from_array(std::array::from_fn(|slot| {
-            cells.get(at + slot).map_or(0, |cell| cell.0 as i32)
-        })),
     }
 }
 

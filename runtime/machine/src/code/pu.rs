@@ -39,7 +39,6 @@ impl PuArray {
     /// Empties the array and gives it a shape.
     pub fn reset(&mut self, shape: Shape) {
         self.shape = shape;
-        self.vectors.clear();
         self.lanes = 0;
     }
 
@@ -53,10 +52,12 @@ impl PuArray {
     #[inline]
     pub fn push(&mut self, codes: &[u16]) {
         let (size, lane) = (self.shape.block_vectors(), self.lanes % LANES);
+        let start = self.lanes / LANES * size;
         if lane == 0 {
-            self.vectors.resize(self.vectors.len() + size, wide::u16x8::ZERO);
+            // Lanes that are not in use have no marker, so their codes may be left over from earlier.
+            self.vectors.resize(self.vectors.len().max(start + size), wide::u16x8::ZERO);
+            self.vectors[start + self.shape.paths..start + size].fill(wide::u16x8::ZERO);
         }
-        let start = self.vectors.len() - size;
         let block: &mut [Vector] = bytemuck::cast_slice_mut(&mut self.vectors[start..][..self.shape.paths]);
         let ((groups, last_vectors), (known, last_codes)) =
             (block.as_chunks_mut::<LANES>(), codes.as_chunks::<LANES>());
@@ -86,7 +87,7 @@ impl PuArray {
 
     /// The memory in use.
     pub fn bytes(&self) -> usize {
-        size_of_val(self.vectors.as_slice())
+        self.lanes.div_ceil(LANES) * self.shape.block_vectors() * size_of::<Vector>()
     }
 
     #[inline]
