@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::merger::{Due, Merger};
 use super::native::Native;
-use super::{Frame, LANES, MAX_DAUGHTERS, Module, Probe, ProgramId, PuArray, bits, interpreter};
+use super::{Frame, Instruction, LANES, MAX_DAUGHTERS, Module, Probe, ProgramId, PuArray, bits, interpreter};
 use crate::{Address, Failed, Signature, Structure, Unifier};
 
 /// A thread's means to run the programs of one module. Each method panics if it is given a program of
@@ -64,6 +64,7 @@ impl<'a> Engine<'a> {
         assert!(
             matches!(program.frame, Frame::Search(shape) if shape == array.shape && codes.len() >= shape.paths)
         );
+        debug_assert_eq!(array.known_paths(), array.shape.paths);
         let found = match self.native {
             Some(native) => native.search(id, array, codes, &mut self.found),
             None => {
@@ -75,6 +76,21 @@ impl<'a> Engine<'a> {
         for &entry in found {
             bits((entry & 0xff).into()).for_each(|lane| visit((entry >> 8) as usize * LANES + lane));
         }
+    }
+
+    /// The number of paths, from the first, that [`Engine::compare`] needs in the array. Native code takes those after
+    /// the first `test` from the rows.
+    pub fn compared_paths(&self, id: ProgramId) -> usize {
+        let instructions = self.module.programs[id.index()].instructions.iter();
+        let in_array = instructions
+            .take_while(|&&instruction| self.native.is_none() || instruction != Instruction::Test {});
+        let ends =
+            in_array.map(
+                |instruction| {
+                    if let Instruction::Order { path } = instruction { path.index() + 1 } else { 0 }
+                },
+            );
+        ends.max().unwrap_or(0)
     }
 
     /// Appends to `above` the lanes in the range that may subsume the probe, and to `below` those that it
@@ -93,6 +109,7 @@ impl<'a> Engine<'a> {
             matches!(program.frame, Frame::Compare(shape) if shape == array.shape && codes.len() >= paths)
         );
         assert!(lanes.end <= array.lanes() && rows.len() == lanes.len() * paths);
+        debug_assert!(array.known_paths() >= self.compared_paths(id));
         if lanes.is_empty() {
             return;
         }

@@ -33,13 +33,24 @@ pub struct PuArray {
     pub(super) shape: Shape,
     pub(super) vectors: Vec<wide::u16x8>,
     lanes: usize,
+    /// The number of paths, from the first, whose codes go into a block lane by lane.
+    prompt: usize,
+    /// For each lane of the last block, the other codes, unless they are in the block too.
+    waiting: Vec<u16>,
 }
 
 impl PuArray {
     /// Empties the array and gives it a shape.
     pub fn reset(&mut self, shape: Shape) {
-        self.shape = shape;
-        self.lanes = 0;
+        self.reset_lazy(shape, shape.paths);
+    }
+
+    /// As `reset`. Only so many paths are there at once; the codes of the others wait until their block is full, which
+    /// takes a third of the work, or until [`PuArray::finish`].
+    pub fn reset_lazy(&mut self, shape: Shape, prompt: usize) {
+        (self.shape, self.lanes) = (shape, 0);
+        self.prompt = if prompt + LANES > shape.paths { shape.paths } else { prompt };
+        self.waiting.clear();
     }
 
     /// The number of lanes in use.
@@ -58,14 +69,46 @@ impl PuArray {
             self.vectors.resize(self.vectors.len().max(start + size), wide::u16x8::ZERO);
             self.vectors[start + self.shape.paths..start + size].fill(wide::u16x8::ZERO);
         }
-        let block: &mut [Vector] = bytemuck::cast_slice_mut(&mut self.vectors[start..][..self.shape.paths]);
+        let block: &mut [Vector] = bytemuck::cast_slice_mut(&mut self.vectors[start..][..self.prompt]);
+        let (codes, later) = codes[..self.shape.paths].split_at(self.prompt);
         let ((groups, last_vectors), (known, last_codes)) =
             (block.as_chunks_mut::<LANES>(), codes.as_chunks::<LANES>());
         for (vectors, codes) in groups.iter_mut().zip(known) {
             (0..LANES).for_each(|path| vectors[path][lane] = codes[path]);
         }
         last_vectors.iter_mut().zip(last_codes).for_each(|(vector, &code)| vector[lane] = code);
+        self.waiting.extend_from_slice(later);
         self.lanes += 1;
+        if lane == LANES - 1 {
+            self.finish();
+        }
+    }
+
+    /// Puts in the codes that wait. No lane is added after this until the array is reset.
+    #[inline(never)]
+    pub fn finish(&mut self) {
+        if self.waiting.is_empty() {
+            return;
+        }
+        let paths = self.shape.paths - self.prompt;
+        self.waiting.resize(LANES * paths, 0);
+        let start = (self.lanes - 1) / LANES * self.shape.block_vectors() + self.prompt;
+        let (block, rows): (_, [&[u16]; LANES]) = (
+            &mut self.vectors[start..][..paths],
+            std::array::from_fn(|lane| &self.waiting[lane * paths..][..paths]),
+        );
+        for first in (0..paths).step_by(LANES).map(|first| first.min(paths - LANES)) {
+            let square = rows
+                .map(|row| bytemuck::pod_read_unaligned(bytemuck::cast_slice(&row[first..first + LANES])));
+            block[first..first + LANES].copy_from_slice(&wide::i16x8::transpose(square).map(bytemuck::cast));
+        }
+        self.waiting.clear();
+    }
+
+    /// The number of paths, from the first, that all lanes have.
+    #[inline]
+    pub(super) fn known_paths(&self) -> usize {
+        if self.waiting.is_empty() { self.shape.paths } else { self.prompt }
     }
 
     /// Gives a lane these markers.

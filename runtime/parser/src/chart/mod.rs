@@ -153,7 +153,7 @@ impl Chart {
         packing: bool,
     ) -> Result<(), Status> {
         let syntax = &work.grammar.syntax;
-        self.reset(syntax, last as usize);
+        self.reset(syntax, work.engine.compared_paths(syntax.compare), last as usize);
         let mut order: Vec<u32> = (0..lexical.len() as u32).collect();
         order.sort_by_key(|&at| (lexical[at as usize].end, Reverse(lexical[at as usize].start)));
         let mut order = order.into_iter().peekable();
@@ -182,11 +182,12 @@ impl Chart {
                 self.fill_cell(work)?;
                 self.close_cell(work)?;
             }
+            self.columns[end as usize].array.finish();
         }
         Ok(())
     }
 
-    fn reset(&mut self, syntax: &Syntax, last: usize) {
+    fn reset(&mut self, syntax: &Syntax, compared_paths: usize, last: usize) {
         self.edges.clear();
         self.ways.clear();
         self.daughters.clear();
@@ -198,7 +199,7 @@ impl Chart {
         self.waiting.iter_mut().for_each(Vec::clear);
         self.columns.resize_with(self.columns.len().max(last + 1), Column::default);
         for column in &mut self.columns {
-            column.array.reset(syntax.shape);
+            column.array.reset_lazy(syntax.shape, compared_paths);
             column.joints.clear();
             column.joints.resize(syntax.joint_words(), 0);
         }
