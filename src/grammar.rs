@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use infimum_jit::{Jit, Lanes, MachineCode};
-use infimum_machine::code::{self, native::Native};
+use infimum_machine::code::{self, VerifyError, native::Native};
 use infimum_machine::image::{self, Image, ImageError};
 use infimum_parser::Parser;
 use infimum_parser::readings::Model;
@@ -93,39 +93,40 @@ impl Grammar {
         }
         let damaged = Error::image(path);
         let (compiled, code): (infimum_parser::Grammar, _) = image.contents().map_err(damaged)?;
-        code::verify(&compiled.module, &compiled.hierarchy)
-            .map_err(|fault| damaged(ImageError::Damaged(fault.to_string())))?;
-        Self::new(compiled, code, Origin::Image(path.to_owned(), image)).start(engine)
+        Self::new(compiled, code, Origin::Image(path.to_owned(), image))
+            .start(engine, |fault| damaged(ImageError::Damaged(fault.to_string())))
     }
 
     /// Compiles a grammar.
     pub fn compile(source: Source, engine: Engine) -> Result<Self, Error> {
         let (compiled, report) = source.compile()?;
-        code::verify(&compiled.module, &compiled.hierarchy)
-            .map_err(|fault| Error::Other(format!("internal error: {fault}")))?;
-        Self::new(compiled, None, Origin::Sources(report)).start(engine)
+        Self::new(compiled, None, Origin::Sources(report))
+            .start(engine, |fault| Error::Other(format!("internal error: {fault}")))
     }
 
     fn new(compiled: infimum_parser::Grammar, code: Option<MachineCode>, origin: Origin) -> Self {
         Self { compiled, code, native: None, origin, rebuilt: false, accents: Accents::default() }
     }
 
-    fn start(mut self, engine: Engine) -> Result<Self, Error> {
+    /// Verifies the marker code, which the JIT does for itself, and gets native code for it.
+    fn start(mut self, engine: Engine, broken: impl FnOnce(VerifyError) -> Error) -> Result<Self, Error> {
         let jit = match engine {
             Engine::Interpreter => None,
             Engine::Jit => Jit::for_host(Lanes::Vector).ok(),
             Engine::ScalarJit => Jit::for_host(Lanes::Scalar).ok(),
         };
-        let Some(jit) = jit else { return Ok(self) };
         let (module, hierarchy) = (&self.compiled.module, &self.compiled.hierarchy);
+        let Some(jit) = jit else { return code::verify(module, hierarchy).map(|()| self).map_err(broken) };
         let code = self
             .code
             .take()
             .filter(|code| jit.accepts(code))
             .map_or_else(|| jit.compile(module, hierarchy), Ok);
         let loaded = code.and_then(|code| Ok((Some(jit.load(&code, module, hierarchy)?), Some(code))));
-        (self.native, self.code) =
-            loaded.map_err(|cause| Error::Other(format!("no native code: {cause}; use the interpreter")))?;
+        (self.native, self.code) = loaded.map_err(|cause| match code::verify(module, hierarchy) {
+            Ok(()) => Error::Other(format!("no native code: {cause}; use the interpreter")),
+            Err(fault) => broken(fault),
+        })?;
         Ok(self)
     }
 

@@ -124,7 +124,7 @@ fn all_ways_to_parse_agree() {
     for seed in 0..150 {
         let mut random = Rng::with_seed(seed);
         // Native code takes slots four at a time, and a width below 64 from one byte.
-        let padding = [62, 0, 3, 0, 1, 0, 7, 0][seed as usize % 8];
+        let padding = [62, 0, 3, 0, 1, 0, 7, 34][seed as usize % 8];
         let tdl = random::with_wider_nodes(&random::grammar(&mut random), padding);
         let Some(interpreted) = random::compile(&tdl, Engine::Interpreter) else { continue };
         let native = [Engine::Jit, Engine::ScalarJit].map(|engine| random::compile(&tdl, engine).unwrap());

@@ -1,7 +1,7 @@
 //! What the routines for copying and unifying share: a loop over the heap's list of pairs, and the steps on its cells.
 //!
-//! They do what the heap does for the interpreter in about half the instructions. They mask no index, since verified
-//! code leaves only sound references, and they have this processor's vector and bit instructions.
+//! They do what the heap does for the interpreter, in fewer instructions: they mask no index, since verified code leaves
+//! only sound references, and they have this processor's vector and bit instructions.
 
 use std::mem::offset_of;
 

@@ -1,9 +1,9 @@
 //! Compiles marker code to native code with Cranelift.
 //!
 //! Programs over PU arrays become 128-bit vector code, and merge programs become straight-line code with
-//! constant offsets and types. The result, [`MachineCode`], holds no absolute address. It is kept in the
-//! image together with a description of the processor that it is for, and [`Jit::load`] makes it runnable
-//! without compiling again.
+//! constant offsets and types, around a few routines that they share. The result, [`MachineCode`], holds no absolute
+//! address. It is kept in the image together with a description of the processor that it is for, and [`Jit::load`]
+//! makes it runnable without compiling again.
 
 mod arrays;
 mod build;

@@ -123,8 +123,7 @@ impl Translation<'_, '_> {
 
     /// Reads the node in a slot, or the constraint of the leaf there, and records its type for a path.
     fn descend(&mut self, (base, distance): Place, path: Option<Path>, below: &[Instruction]) {
-        let after = self.e.create_block();
-        let [leaf, inside] = [(); 2].map(|()| self.e.create_block());
+        let [leaf, inside, after] = [(); 3].map(|()| self.e.create_block());
         let cell = self.e.signed_cell_at((base, distance));
         let is_reference = self.e.ins().band_imm_u(cell, i64::from(Cell::REFERENCE));
         self.e.continue_if_else(is_reference, leaf, &[cell]);
@@ -165,11 +164,8 @@ impl Translation<'_, '_> {
     fn type_in(&mut self, place: Place) -> Value {
         let (cell, found) = (self.e.cell_at(place), self.e.create_block());
         let ty = self.e.ins().rotr_imm_u(cell, i64::from(Cell::TYPE_SHIFT));
-        let is_other = self.e.ins().icmp_imm_u(
-            IntCC::UnsignedGreaterThanOrEqual,
-            ty,
-            self.hierarchy.first_string() as i64,
-        );
+        let limit = self.hierarchy.first_string() as i64;
+        let is_other = self.e.ins().icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, ty, limit);
         self.e.continue_if_else(is_other, found, &[ty]);
         self.e.set_cold();
         let value = self.e.follow(place);

@@ -1,8 +1,8 @@
 //! The calling conventions of native code, and the calls into it.
 //!
 //! Native code holds no absolute address: all that it needs comes through its arguments, so it can be
-//! stored in an image and mapped anywhere. It does inline what is fixed per grammar, and calls
-//! [`Services`] for the unification of values that are known only when parsing.
+//! stored in an image and mapped anywhere. It calls [`Services`] for GLBs that are not in the cache, and for the
+//! constraints of types.
 
 #![allow(unsafe_code)]
 
