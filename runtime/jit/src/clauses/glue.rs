@@ -34,7 +34,7 @@ impl Emitter<'_> {
     }
 
     pub(super) fn store_word(&mut self, value: Value, base: Value, offset: usize) {
-        self.ins().istore32(MemFlagsData::new().with_notrap(), value, base, offset as i32);
+        self.set_cell((base, offset as i32), value);
     }
 }
 

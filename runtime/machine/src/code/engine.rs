@@ -156,7 +156,7 @@ impl<'a> Engine<'a> {
         self.due.clear();
         let (module, native) = (self.module, self.native);
         let due = Due { shortcuts: &module.shortcuts, nodes: &mut self.due, native };
-        Merger { unifier: &mut unifier, module, native, due, is_nested: false }.run(
+        Merger { unifier: &mut unifier, module, due, is_nested: false }.run(
             id,
             roots,
             &mut self.registers,

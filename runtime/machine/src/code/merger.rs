@@ -10,7 +10,7 @@ use super::{MAX_CONSTRAINT_REGISTERS, Module, ProgramId, Shortcut, interpreter};
 use crate::heap::{Memory, Postponer};
 use crate::{Address, Failed, Failure, Hierarchy, Signature, TypeId, Unifier};
 
-/// The nodes that wait for their constraints.
+/// The nodes that wait for their constraints, and the native code for them and for the unifier, if there is any.
 pub(super) struct Due<'a> {
     pub shortcuts: &'a [Shortcut],
     pub nodes: &'a mut Vec<(Address, ProgramId)>,
@@ -46,7 +46,6 @@ impl Postponer for Due<'_> {
 pub(super) struct Merger<'a, 'h> {
     pub unifier: &'a mut Unifier<'h>,
     pub module: &'a Module,
-    pub native: Option<&'a Native>,
     pub due: Due<'a>,
     /// Whether the running program is a constraint's.
     pub is_nested: bool,
@@ -56,7 +55,7 @@ impl Merger<'_, '_> {
     /// Runs a merge program, up to its `build` if it has one.
     #[inline(always)]
     pub fn run(&mut self, id: ProgramId, nodes: &[Address], registers: &mut [Address]) -> Result<(), Failed> {
-        match self.native {
+        match self.due.native {
             Some(native) => native.merge(id, self, nodes),
             None => interpreter::merge(&self.module.programs[id.index()], self, nodes, registers),
         }

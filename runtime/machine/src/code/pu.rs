@@ -139,3 +139,27 @@ impl PuArray {
         &self.vectors[block * size..][..size]
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{PuArray, Shape};
+
+    #[test]
+    fn codes_that_wait_end_up_in_their_lanes() {
+        // One array throughout, so that each case meets what the others have left.
+        let mut array = PuArray::default();
+        for (paths, prompt, lanes) in [(37, 16, 19), (24, 16, 8), (23, 16, 9), (9, 0, 3), (0, 0, 2)] {
+            let row = |lane: usize| (0..paths).map(move |path| (100 * lane + path + prompt) as u16);
+            array.reset_lazy(Shape { paths, markers: 64 }, prompt);
+            for lane in 0..lanes {
+                array.push(&Vec::from_iter(row(lane)));
+                assert!(array.codes(lane).take(prompt).eq(row(lane).take(prompt)));
+            }
+            array.finish();
+            for lane in 0..lanes {
+                assert!(array.codes(lane).eq(row(lane)), "lane {lane} of {paths} paths");
+                assert_eq!(array.block(lane / 8)[paths].to_array(), [0; 8], "no marker is left over");
+            }
+        }
+    }
+}
