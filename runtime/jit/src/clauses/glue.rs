@@ -1,6 +1,6 @@
 //! The ways into native clause programs and out of them.
 
-use cranelift_codegen::ir::{AbiParam, InstBuilder, MemFlagsData, SigRef, Signature, Value, types};
+use cranelift_codegen::ir::{AbiParam, InstBuilder, SigRef, Signature, Value, types};
 use cranelift_codegen::isa::CallConv;
 use infimum_machine::clauses::native::{ARGUMENTS, NEXT, RESULT, Service, TOP};
 
@@ -30,7 +30,7 @@ impl Emitter<'_> {
 
     /// Loads a word with its sign, which a reference's distance and a number's mark are in.
     pub(super) fn load_cell(&mut self, base: Value, offset: usize) -> Value {
-        self.ins().sload32(MemFlagsData::new().with_notrap(), base, offset as i32)
+        self.signed_cell_at((base, offset as i32))
     }
 
     pub(super) fn store_word(&mut self, value: Value, base: Value, offset: usize) {

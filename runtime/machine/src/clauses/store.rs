@@ -267,7 +267,10 @@ impl Store {
         if memory.mode.is_watched(ty) && !is_number(cell) && !self.hierarchy.subsumes(ty, cell.ty()) {
             memory.add_wake(at, ty, [cell.ty(); 2]);
         }
-        memory.constrain(&signature, at, ty, &mut ()).map_err(|failure| self.fail(failure))
+        let outcome = memory.start_constraining(&signature, at, ty, &mut ()).and_then(|rest| {
+            rest.map_or(Ok(()), |(constraint, node)| memory.unify(&signature, constraint, node, &mut ()))
+        });
+        outcome.map_err(|failure| self.fail(failure))
     }
 
     /// Lowers a value to a type that has features, and expands it. Returns its header.

@@ -84,12 +84,10 @@ impl<'a> Engine<'a> {
         let instructions = self.module.programs[id.index()].instructions.iter();
         let in_array = instructions
             .take_while(|&&instruction| self.native.is_none() || instruction != Instruction::Test {});
-        let ends =
-            in_array.map(
-                |instruction| {
-                    if let Instruction::Order { path } = instruction { path.index() + 1 } else { 0 }
-                },
-            );
+        let ends = in_array.filter_map(|instruction| match instruction {
+            Instruction::Order { path } => Some(path.index() + 1),
+            _ => None,
+        });
         ends.max().unwrap_or(0)
     }
 

@@ -46,7 +46,7 @@ impl PuArray {
     }
 
     /// As `reset`. Only so many paths are there at once; the codes of the others wait until their block is full, which
-    /// takes a third of the work, or until [`PuArray::finish`].
+    /// is less work, or until [`PuArray::finish`].
     pub fn reset_lazy(&mut self, shape: Shape, prompt: usize) {
         (self.shape, self.lanes) = (shape, 0);
         self.prompt = if prompt + LANES > shape.paths { shape.paths } else { prompt };

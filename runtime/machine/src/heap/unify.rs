@@ -83,12 +83,10 @@ impl Unifier<'_> {
         ty: TypeId,
         later: &mut impl Postponer,
     ) -> Result<(), Failed> {
-        let (memory, mut waiting) = (&mut *self.heap.memory, 0);
-        let lowered = memory.lower(&self.signature, address.0, ty, &mut waiting, later);
-        let outcome = match memory.pair(0) {
-            (constraint, node) if waiting > 0 => later.unify(memory, &self.signature, constraint, node),
-            _ => lowered,
-        };
+        let (memory, signature) = (&mut *self.heap.memory, &self.signature);
+        let outcome = memory.start_constraining(signature, address.0, ty, later).and_then(|rest| {
+            rest.map_or(Ok(()), |(constraint, node)| later.unify(memory, signature, constraint, node))
+        });
         outcome.map_err(|failure| self.fail(failure))
     }
 }
@@ -180,21 +178,18 @@ impl<M: Mode, const ROOM: usize> Memory<M, ROOM> {
         true
     }
 
-    /// Unifies the value at `at` with a type and its constraint.
+    /// Gives the value at `at` a type. Returns the constraint and the node that have yet to be unified, if any.
     #[inline(always)]
-    pub(crate) fn constrain(
+    pub(crate) fn start_constraining(
         &mut self,
         signature: &Signature<'_>,
         at: u32,
         ty: TypeId,
         later: &mut impl Postponer,
-    ) -> Result<(), Failure> {
+    ) -> Result<Option<(u32, u32)>, Failure> {
         let mut waiting = 0;
         self.lower(signature, at, ty, &mut waiting, later)?;
-        match self.pair(0) {
-            (constraint, node) if waiting > 0 => self.unify(signature, constraint, node, later),
-            _ => Ok(()),
-        }
+        Ok((waiting > 0).then(|| self.pair(0)))
     }
 
     /// Gives the value at `at` the type `ty` as well.
