@@ -13,13 +13,15 @@ mod graph;
 pub mod html;
 mod json;
 mod picture;
+mod provenance;
 mod text;
 
 pub use graph::mrs_svg;
 pub use infimum_text::write_yy as yy;
-pub(crate) use json::violation_json;
 pub use json::{json, json_with, json_with_frames};
+pub(crate) use json::{json_with_provenance, violation_json};
 pub use picture::{OutlineNode, escape_markup, outline_svg, tree_svg};
+pub(crate) use provenance::Provenance;
 pub(crate) use text::words;
 pub use text::{labelled_tree, text, text_with, text_with_frames, tree};
 

@@ -9,11 +9,12 @@ True
 """
 
 from infimum._answers import Answer, Reading
+from infimum._corpus import read_corpus
 from infimum._explanation import Diagnosis, Explanation, Fault, SourceLine
 from infimum._frames import Frame, Hit, Memory, Role
 from infimum._grammar import Entry, Grammar, Sizes
 from infimum._native import VERSION as _VERSION
-from infimum._native import Error, GrammarError
+from infimum._native import Error, GrammarError, Item
 from infimum._options import ParseOptions
 from infimum._summary import Summary
 from infimum._tree import Tree
@@ -31,6 +32,7 @@ __all__ = [
     "Grammar",
     "GrammarError",
     "Hit",
+    "Item",
     "Memory",
     "ParseOptions",
     "Reading",
@@ -41,4 +43,5 @@ __all__ = [
     "Tree",
     "Violation",
     "Words",
+    "read_corpus",
 ]

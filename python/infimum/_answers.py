@@ -91,6 +91,10 @@ class Answer:
     limit: str | None = field(default=None, repr=False)
     #: For `lexical-gap`: the first word that no lexical edge covers.
     word: str | None = field(default=None, repr=False)
+    #: The id that a table, JSON lines or CoNLL-U give the sentence.
+    source_id: str | None = field(default=None, repr=False)
+    #: In prose, its first character in the whole text and the one after its last.
+    offsets: tuple[int, int] | None = field(default=None, repr=False)
 
     @staticmethod
     def from_json(line: str | bytes) -> Answer:
@@ -119,7 +123,9 @@ def read_answer(line: str | bytes, labels: Sequence[str]) -> Answer:
     found = json.loads(line)
     results = [_reading(it, labels[at] if labels else "") for at, it in enumerate(found["results"])]
     causes = found.get("message"), found.get("limit"), found.get("word")
-    return Answer(found["id"], found["input"], found["status"], found["readings"], results, *causes)
+    offsets = tuple(found["offsets"]) if "offsets" in found else None
+    outcome = found["status"], found["readings"], results, *causes
+    return Answer(found["id"], found["input"], *outcome, source_id=found.get("source_id"), offsets=offsets)
 
 
 def _reading(found: dict[str, Any], labels: str) -> Reading:

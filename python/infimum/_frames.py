@@ -33,13 +33,18 @@ class Frame(NamedTuple):
     verb_class: str | None
 
 
-class Hit(NamedTuple):
-    """A sentence that a search has found."""
-
+class _HitFields(NamedTuple):
     id: int
     input: str
     similarity: float
     frames: tuple[Frame, ...]
+
+
+class Hit(_HitFields):
+    """A sentence that a search has found. It unpacks as `id, input, similarity, frames`."""
+
+    #: The id that its corpus gives it.
+    source_id: str | None = None
 
 
 class Memory:
@@ -105,3 +110,9 @@ def _wrap(native: _native.Memory) -> Memory:
 
 def _paths(given: StrPath | Iterable[StrPath]) -> list[StrPath]:
     return [given] if isinstance(given, str | os.PathLike) else list(given)
+
+
+def read_hit(found: dict[str, Any]) -> Hit:
+    hit = Hit(found["id"], found["input"], found["similarity"], read_frames(found["frames"]))
+    hit.source_id = found.get("source_id")
+    return hit

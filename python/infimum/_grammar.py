@@ -11,10 +11,12 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 from infimum import _native, _options
 from infimum._answers import Answer, read_answer
+from infimum._corpus import Corpus, Field, InputFormat, open_corpus, warn_of_notes
 from infimum._explanation import Explanation, read_explanation
-from infimum._frames import Hit, Memory, read_frames
+from infimum._frames import Hit, Memory, read_hit
+from infimum._native import Item
 from infimum._options import ParseOptions, joined
-from infimum._paths import Corpus, StrPath
+from infimum._paths import StrPath
 from infimum._summary import Summary, read_summary
 
 if TYPE_CHECKING:
@@ -90,18 +92,18 @@ class Grammar:
         """Writes the image, which opens in milliseconds. An old file is replaced only by a whole image."""
         self._native.save(path)
 
-    def parse(self, text: str, *, labels: bool = True, **options: Unpack[ParseOptions]) -> Answer:
+    def parse(self, text: str | Item, *, labels: bool = True, **options: Unpack[ParseOptions]) -> Answer:
         """Parses one sentence. Whatever becomes of it is the answer's `status`, not an exception.
 
         `labels=False` saves the time for the categories in trees. See `ParseOptions` for the rest.
         """
-        if not isinstance(text, str):
+        if not isinstance(text, str | Item):
             raise TypeError(f"parse() takes one str, not {type(text).__name__}; parse_many() takes several")
         return self._parse([text], 1, self._job(joined(options, labels=labels, threads=1)))[0]
 
     def parse_many(
         self,
-        texts: Iterable[str],
+        texts: Iterable[str | Item],
         *,
         threads: int | None = None,
         labels: bool = True,
@@ -109,13 +111,14 @@ class Grammar:
     ) -> list[Answer]:
         """Parses sentences in parallel and without the GIL, and returns their answers in order.
 
-        There is one thread for each processor, unless `threads` says otherwise.
+        There is one thread for each processor, unless `threads` says otherwise. The answer to an item from
+        `read_corpus` has its `id`, `source_id` and `offsets`.
         """
         return self._parse(_sentences(texts), 1, self._job(joined(options, labels=labels, threads=threads)))
 
     def parse_iter(
         self,
-        texts: Iterable[str],
+        texts: Iterable[str | Item],
         *,
         threads: int | None = None,
         labels: bool = True,
@@ -137,17 +140,24 @@ class Grammar:
         dmrs: bool = False,
         gzip: bool = False,
         resume: bool = False,
+        input_format: InputFormat | None = None,
+        text_field: Field | None = None,
+        id_field: Field | None = None,
         encoding: str | None = None,
         threads: int | None = None,
         **options: Unpack[ParseOptions],
     ) -> Summary:
         """Does what `infimum parse GRAMMAR CORPUS -o OUTPUT` does, with the options of the same names.
 
-        `corpus` is a text file, perhaps gzipped, an [incr tsdb()] profile, or the sentences themselves.
+        `corpus` is a file, perhaps gzipped, an [incr tsdb()] profile, or the sentences themselves. It is read
+        as by `read_corpus`.
         """
         shape = {"format": format, "mrs_json": mrs_json, "dmrs": dmrs, "gzip": gzip}
         job = self._job(joined(options, output=os.fspath(output), resume=resume, threads=threads, **shape))
-        return read_summary(*_native.parse_file(self._native, job, corpus, encoding))
+        opened = open_corpus(corpus, input_format, text_field, id_field, encoding)
+        summary = read_summary(*_native.parse_file(self._native, job, opened))
+        warn_of_notes(opened)
+        return summary
 
     def explain(
         self,
@@ -196,6 +206,10 @@ class Grammar:
         memory: Memory | StrPath | None = None,
         threads: int | None = None,
         timeout: float | None = None,
+        input_format: InputFormat | None = None,
+        text_field: Field | None = None,
+        id_field: Field | None = None,
+        encoding: str | None = None,
     ) -> list[Hit]:
         """The `n` sentences whose frames are nearest to a query such as "who broke something with a tool".
 
@@ -204,8 +218,10 @@ class Grammar:
         if n < 1:
             raise ValueError(f"n: expected 1 or more, not {n}")
         job = self._job(joined({"frames": True, "memory": memory, "timeout": timeout}, threads=threads))
-        found = json.loads(_native.search(self._native, job, query, corpus, n))
-        return [Hit(it["id"], it["input"], it["similarity"], read_frames(it["frames"])) for it in found]
+        opened = open_corpus(corpus, input_format, text_field, id_field, encoding)
+        found = json.loads(_native.search(self._native, job, query, opened, n))
+        warn_of_notes(opened)
+        return [read_hit(it) for it in found]
 
     def __repr__(self) -> str:
         return f"<Grammar {self._name!r}: {self.sizes.entries} entries, {self.sizes.phrasal_rules} rules>"
@@ -221,7 +237,7 @@ class Grammar:
     def _job(self, options: dict[str, object]) -> _native.Job:
         return _options.job(self._native, options)
 
-    def _parse(self, texts: Iterable[str], first_id: int, job: _native.Job) -> list[Answer]:
+    def _parse(self, texts: Iterable[str | Item], first_id: int, job: _native.Job) -> list[Answer]:
         return [read_answer(line, labels) for line, labels in self._native.parse(texts, first_id, job)]
 
 
@@ -238,7 +254,7 @@ def _unpickle(image: bytes, name: str, engine: Engine) -> Grammar:
     return grammar
 
 
-def _sentences(texts: Iterable[str]) -> Iterator[str]:
+def _sentences(texts: Iterable[str | Item]) -> Iterator[str | Item]:
     if isinstance(texts, str | bytes):
         raise TypeError("expected sentences, not one string; parse() takes one")
     return iter(texts)

@@ -17,7 +17,7 @@ class ParseOptions(TypedDict, total=False):
     roots: The instances to use as roots, instead of the grammar's parsing-roots.
     yy: The input is a YY lattice.
     yy_rules: Each YY token is a stem with the names of its affixing rules.
-    normalize: Spell accents as the lexicon does. True by default.
+    normalize: Spell accents as the lexicon does, and clear away invisible characters. True by default.
     timeout: The seconds for one sentence.
     max_memory: The megabytes for one sentence's chart and readings; 4096 by default.
     max_words: The most tokens in one sentence; 300 by default.

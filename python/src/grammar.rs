@@ -11,8 +11,8 @@ use infimum::{Answer, Derivation, Engine, Parser};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::{Bound, PyAny, PyResult, Python, pyclass, pymethods};
 
-use crate::corpus;
 use crate::errors::failure;
+use crate::input;
 use crate::options::Job;
 use crate::robust::LastCosts;
 use crate::threads::{self, lock};
@@ -91,16 +91,17 @@ impl Grammar {
         first_id: u64,
         job: &Job,
     ) -> PyResult<Vec<Parsed>> {
-        let items = corpus::items(texts, first_id)?;
+        let items = input::items(texts, first_id)?;
         threads::run(py, |stop| {
             let job = job.until(stop);
-            let (count, queue) = (job.threads.get().min(items.len()), Mutex::new(items.into_iter()));
+            let count = job.threads.get().min(items.len());
+            let queue = Mutex::new(items.into_iter().enumerate());
             let next = || lock(&queue).next().filter(|_| !stop.load(Ordering::Relaxed));
             let work = || {
                 self.with_parser(stop, |grammar, parser| {
-                    let parse = |mut item: Item| {
+                    let parse = |(place, mut item): (usize, Item)| {
                         let (answer, line) = job.answer(grammar, parser, &mut item);
-                        (item.id, (line, labels(&answer)))
+                        (place, (line, labels(&answer)))
                     };
                     std::iter::from_fn(next).map(parse).collect::<Vec<_>>()
                 })
@@ -109,7 +110,7 @@ impl Grammar {
                 0 | 1 => work(),
                 _ => threads::pool(count)?.broadcast(|_| work()).into_iter().flatten().collect(),
             };
-            answers.sort_by_key(|&(id, _)| id);
+            answers.sort_by_key(|&(place, _)| place);
             Ok(answers.into_iter().map(|(_, parsed)| parsed).collect())
         })
     }

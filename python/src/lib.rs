@@ -9,6 +9,7 @@ mod commands;
 mod corpus;
 mod errors;
 mod grammar;
+mod input;
 mod memory;
 mod options;
 mod picture;
@@ -25,6 +26,8 @@ mod _native {
     use crate::errors::{Error, GrammarError};
     #[pymodule_export]
     use crate::grammar::Grammar;
+    #[pymodule_export]
+    use crate::input::{Corpus, Item, Reader};
     #[pymodule_export]
     use crate::memory::{Memory, search};
     #[pymodule_export]

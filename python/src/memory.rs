@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use infimum::corpus::Item;
 use infimum::frames::{self, Framer, Search, Sources};
 use pyo3::exceptions::PyValueError;
-use pyo3::prelude::{Bound, PyAny, PyResult, Python, pyclass, pyfunction, pymethods};
+use pyo3::prelude::{PyResult, Python, pyclass, pyfunction, pymethods};
 
-use crate::corpus::Corpus;
 use crate::errors::{exception, failure};
 use crate::grammar::Grammar;
+use crate::input::Corpus;
 use crate::options::Job;
 use crate::threads;
 
@@ -67,13 +67,13 @@ impl Memory {
 /// The hits, as a JSON array. The job gives the frames, the limits and the threads.
 #[pyfunction]
 pub fn search(
+    py: Python<'_>,
     grammar: &Grammar,
     job: &Job,
     query: &str,
-    corpus: &Bound<'_, PyAny>,
+    corpus: &Corpus,
     hits: usize,
 ) -> PyResult<String> {
-    let (py, corpus) = (corpus.py(), Corpus::new(corpus, None)?);
     threads::run(py, |stop| {
         let job = job.until(stop);
         let mut search = Search::new(job.frames.unwrap_or_else(Framer::bundled));

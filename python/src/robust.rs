@@ -10,9 +10,9 @@ use infimum::{Answer, explain as explanation};
 use pyo3::exceptions::PyUserWarning;
 use pyo3::prelude::{Bound, PyAny, PyErr, PyResult, Python, pyfunction};
 
-use crate::corpus;
 use crate::errors::{exception, failure};
 use crate::grammar::{Grammar, Parsed, labels};
+use crate::input;
 use crate::options::Job;
 use crate::threads::{self, lock};
 
@@ -45,7 +45,7 @@ impl LastCosts {
 /// The explanation as JSON and as text, and its readings: the strict one, or one for each diagnosis.
 #[pyfunction]
 pub fn explain(grammar: &Grammar, job: &Job, text: &Bound<'_, PyAny>) -> PyResult<(String, String, Parsed)> {
-    let (py, grammar, mut item) = (text.py(), grammar.inner(), corpus::item(1, text)?);
+    let (py, grammar, mut item) = (text.py(), grammar.inner(), input::item(1, text)?);
     threads::run(py, |stop| {
         let job = job.until(stop);
         if let Some(fault) = &item.fault {

@@ -8,7 +8,7 @@ use clap::{Args, Subcommand, ValueEnum};
 use infimum::frames::{self, Framer, Layout, Search, Sources, Space};
 use infimum::{Engine, Error};
 
-use super::parsing::{all_processors, input};
+use super::parsing::{CorpusArguments, all_processors, lines, tell_notes};
 use super::{open, print, tell};
 
 /// The name that stands for the frames inside the binary, unless a file has it.
@@ -78,6 +78,8 @@ pub struct SearchCommand {
     /// The form of the output
     #[arg(long, value_enum, default_value = "text")]
     format: FormatName,
+    #[command(flatten)]
+    reading: CorpusArguments,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -149,7 +151,7 @@ impl Assign {
     fn run(self) -> Result<(), Error> {
         let framer = framer(Some(&self.memory))?;
         let name = if self.clauses.as_os_str() == "-" { Path::new("standard input") } else { &self.clauses };
-        for item in input(&self.clauses, None)? {
+        for item in lines(&self.clauses)? {
             let item = item?;
             if !item.is_blank() {
                 print(&frames::assign_line(framer.memory(), name, &item)?)?;
@@ -161,9 +163,12 @@ impl Assign {
 
 impl SearchCommand {
     fn run(self) -> Result<(), Error> {
-        let (corpus, mut search) = (input(&self.corpus, None)?, Search::new(framer(self.memory.as_deref())?));
+        let corpus = self.reading.open(&self.corpus)?;
+        let notes = corpus.notes();
+        let mut search = Search::new(framer(self.memory.as_deref())?);
         (search.hits, search.threads) = (self.hits.get(), self.threads.unwrap_or_else(all_processors));
         let hits = search.run(&open(&self.grammar, Engine::Jit)?, &self.query, corpus)?;
+        tell_notes(&notes);
         if hits.is_empty() {
             tell("note: no sentence of the corpus has a reading with a frame");
         }

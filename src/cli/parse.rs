@@ -4,20 +4,19 @@ use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::error::ErrorKind;
 use clap::{Args, ValueEnum};
 use infimum::Error;
 use infimum::corpus::{Event, Format};
 
 use super::frames::Framing;
-use super::parsing::Parsing;
+use super::parsing::{Parsing, conflict, tell_notes};
 use super::relaxing::Relaxing;
 
 #[derive(Args)]
 pub struct Parse {
     /// An image, an ACE config.tdl or a bundled grammar
     grammar: PathBuf,
-    /// The sentences, one a line and perhaps gzipped, or an [incr tsdb()] profile; `-` is standard input
+    /// The sentences, on lines or in an --input-format and perhaps gzipped, or an [incr tsdb()] profile; `-` is standard input
     #[arg(default_value = "-")]
     file: PathBuf,
     /// Count all readings, also those that are not printed
@@ -82,7 +81,8 @@ impl Parse {
         if self.relaxing.is_given() && !self.robust {
             conflict("--costs, --max-cost and --max-effort need --robust");
         }
-        let input = self.parsing.input(&self.file)?;
+        let input = self.parsing.corpus.open(&self.file)?;
+        let notes = &input.notes();
         let grammar = super::open(&self.grammar, self.parsing.engine.into())?;
         let mut job = self.parsing.job(&grammar)?;
         (job.format, job.options.count) = (format, self.count);
@@ -101,8 +101,12 @@ impl Parse {
         };
         let summary = job.run(&grammar, input, move |event| match (event, &bar) {
             (Event::Written(summary), Some(bar)) => {
+                for note in notes.take() {
+                    bar.suspend(|| super::tell(&format!("note: {note}")));
+                }
                 bar.set_position(summary.items);
             }
+            (Event::Written(_), None) if !quiet => tell_notes(notes),
             (Event::Resumed(summary), _) => {
                 note(&format!("resuming after {} of the items", summary.items));
                 bar.iter().for_each(|bar| {
@@ -114,6 +118,9 @@ impl Parse {
             (Event::Discarded, _) => note("starting again; --resume would have continued the unfinished run"),
             _ => {}
         })?;
+        if !quiet {
+            tell_notes(notes);
+        }
         if !quiet && summary.items > 0 {
             super::tell(&summary.to_string());
         }
@@ -121,8 +128,4 @@ impl Parse {
         std::mem::forget(grammar);
         Ok(ExitCode::SUCCESS)
     }
-}
-
-fn conflict(message: &str) -> ! {
-    clap::Error::raw(ErrorKind::ArgumentConflict, format!("{message}\n")).exit()
 }

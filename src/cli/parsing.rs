@@ -6,11 +6,15 @@ use std::path::Path;
 use std::time::Duration;
 
 use clap::Args;
-use infimum::corpus::{Encoding, Input, Job};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::error::ErrorKind;
+use infimum::corpus::{Encoding, Input, InputFormat, InputOptions, Job, Notes};
 use infimum::{Error, Grammar, Options};
 
 use super::EngineName;
 use super::common::seconds;
+
+const STANDARD_INPUT: &str = "standard input";
 
 #[derive(Args)]
 pub struct Parsing {
@@ -29,10 +33,9 @@ pub struct Parsing {
     /// Show no progress bar, notes or summary on standard error
     #[arg(short, long)]
     pub quiet: bool,
-    /// The encoding of the input, such as windows-1252 or euc-jp [default: UTF-8 or UTF-16]
-    #[arg(long, value_name = "NAME", help_heading = "Input")]
-    pub encoding: Option<Encoding>,
-    /// Leave accents composed or decomposed as they are, instead of spelling them as the lexicon does
+    #[command(flatten)]
+    pub corpus: CorpusArguments,
+    /// Leave accents, no-break spaces and invisible characters as they are
     #[arg(long, help_heading = "Input")]
     no_normalize: bool,
     /// Each line is a YY lattice
@@ -52,11 +55,62 @@ pub struct Parsing {
     max_words: usize,
 }
 
-impl Parsing {
-    pub fn input(&self, path: &Path) -> Result<Input, Error> {
-        input(path, self.encoding)
-    }
+// How to read a corpus. A doc comment here would replace the help of the commands.
+#[derive(Args)]
+pub struct CorpusArguments {
+    /// The form of the input; prose is running text [default: by the file's name, or else lines]
+    #[arg(long, value_name = "FORMAT", value_parser = input_format(), help_heading = "Input")]
+    input_format: Option<InputFormat>,
+    /// The column (a name, or a number from 1), JSON key or CoNLL-U comment with the text [default: a usual one]
+    #[arg(long, value_name = "NAME", help_heading = "Input")]
+    text_field: Option<String>,
+    /// The same for the id, which comes out as source_id
+    #[arg(long, value_name = "NAME", help_heading = "Input")]
+    id_field: Option<String>,
+    /// The encoding of the input, such as windows-1252 or euc-jp [default: UTF-8 or UTF-16]
+    #[arg(long, value_name = "NAME", help_heading = "Input")]
+    pub encoding: Option<Encoding>,
+}
 
+impl CorpusArguments {
+    /// A file or a profile, or standard input for `-`.
+    pub fn open(&self, path: &Path) -> Result<Input, Error> {
+        let mut options = InputOptions::default();
+        options.format = self.input_format;
+        options.encoding = self.encoding;
+        options.text_field = self.text_field.clone();
+        options.id_field = self.id_field.clone();
+        let is_standard_input = path.as_os_str() == "-";
+        if let Err(wrong) = options.format_of(if is_standard_input { STANDARD_INPUT.as_ref() } else { path })
+        {
+            conflict(&wrong.to_string());
+        }
+        if is_standard_input {
+            Input::from_reader_with(STANDARD_INPUT, io::stdin(), &options)
+        } else {
+            Input::open_with(path, &options)
+        }
+    }
+}
+
+fn input_format() -> impl TypedValueParser<Value = InputFormat> {
+    let names = PossibleValuesParser::new(InputFormat::ALL.iter().map(|format| format.name()));
+    names.try_map(|name| name.parse::<InputFormat>().map_err(|wrong| wrong.to_string()))
+}
+
+/// Shows the notes that have arrived.
+pub fn tell_notes(notes: &Notes) {
+    for note in notes.take() {
+        super::tell(&format!("note: {note}"));
+    }
+}
+
+/// Ends the process as for any wrong call.
+pub fn conflict(message: &str) -> ! {
+    clap::Error::raw(ErrorKind::ArgumentConflict, format!("{message}\n")).exit()
+}
+
+impl Parsing {
     pub fn job(&self, grammar: &Grammar) -> Result<Job, Error> {
         let mut job = Job::default();
         (job.threads, job.normalize) = (self.threads.unwrap_or_else(all_processors), !self.no_normalize);
@@ -70,11 +124,11 @@ impl Parsing {
     }
 }
 
-/// A file or a profile, or standard input for `-`.
-pub fn input(path: &Path, encoding: Option<Encoding>) -> Result<Input, Error> {
+/// The lines of a file, or of standard input for `-`.
+pub fn lines(path: &Path) -> Result<Input, Error> {
     match path.as_os_str() == "-" {
-        true => Ok(Input::from_reader("standard input", io::stdin(), encoding)),
-        false => Input::open(path, encoding),
+        true => Ok(Input::from_reader(STANDARD_INPUT, io::stdin(), None)),
+        false => Input::open(path, None),
     }
 }
 

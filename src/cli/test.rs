@@ -8,13 +8,13 @@ use clap::Args;
 use infimum::Error;
 use infimum::regression::Run;
 
-use super::parsing::Parsing;
+use super::parsing::{Parsing, tell_notes};
 
 #[derive(Args)]
 pub struct Test {
     /// An image, an ACE config.tdl or a bundled grammar
     grammar: PathBuf,
-    /// An [incr tsdb()] profile, or sentences, one a line, with `*` before the ungrammatical ones
+    /// An [incr tsdb()] profile, or sentences, on lines or in an --input-format, with `*` before the ungrammatical ones
     suite: PathBuf,
     /// The stored run, or a profile with results [default: SUITE.baseline, or else the suite's own results]
     #[arg(long, value_name = "FILE")]
@@ -28,7 +28,8 @@ pub struct Test {
 
 impl Test {
     pub fn run(self) -> Result<ExitCode, Error> {
-        let suite = infimum::corpus::Input::open(&self.suite, self.parsing.encoding)?;
+        let suite = self.parsing.corpus.open(&self.suite)?;
+        let notes = suite.notes();
         let baseline = self.baseline_path()?;
         let stored = if baseline.is_dir() {
             let problem = if self.save {
@@ -36,12 +37,12 @@ impl Test {
             } else {
                 "has no results to compare with"
             };
-            let run = Run::from_profile(&baseline, self.parsing.encoding)?.filter(|_| !self.save);
+            let run = Run::from_profile(&baseline, self.parsing.corpus.encoding)?.filter(|_| !self.save);
             Some(run.ok_or_else(|| Error::Other(format!("{} {problem}", baseline.display())))?)
         } else if baseline.exists() || self.baseline.is_some() && !self.save {
             Some(Run::load(&baseline)?)
         } else if self.suite.is_dir() {
-            Run::from_profile(&self.suite, self.parsing.encoding)?
+            Run::from_profile(&self.suite, self.parsing.corpus.encoding)?
         } else {
             None
         };
@@ -50,6 +51,9 @@ impl Test {
         let run = Run::parse(&grammar, suite, &self.parsing.job(&grammar)?, move || {
             bar.iter().for_each(|bar| bar.inc(1))
         })?;
+        if !self.parsing.quiet {
+            tell_notes(&notes);
+        }
         if self.save {
             run.save(&baseline)?;
         }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::{Item, Job};
+use super::{Input, InputFormat, Item, Job};
 use crate::frames::Framer;
 use crate::robust::{Cost, Robust};
 use crate::{Error, Grammar, Options};
@@ -76,8 +76,25 @@ pub(super) fn changed_setting<'a>(
         .map(|(name, _)| name.as_str())
 }
 
+/// What to add to a refusal, since a run may be from a release that read every file as lines.
+pub(super) fn format_remark(input: &Input) -> String {
+    match input.format() {
+        None | Some(InputFormat::Lines) => String::new(),
+        Some(format) => {
+            format!(" (it is read as {format} now; if that run read lines, give --input-format lines)")
+        }
+    }
+}
+
 pub(super) fn digest(item: &Item) -> u64 {
-    xxh3_64_with_seed(item.text.as_bytes(), item.id)
+    let mut digest = xxh3_64_with_seed(item.text.as_bytes(), item.id);
+    if let Some(source_id) = &item.source_id {
+        digest = xxh3_64_with_seed(source_id.as_bytes(), digest);
+    }
+    if let Some(offsets) = &item.offsets {
+        digest = chain(chain(digest, offsets.start), offsets.end);
+    }
+    digest
 }
 
 pub(super) fn chain(before: u64, digest: u64) -> u64 {

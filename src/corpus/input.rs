@@ -1,10 +1,14 @@
-//! The items of a corpus, from a text file, standard input or a profile.
+//! The items of a corpus, from a file, standard input or a profile.
 
 use std::io::{self, Read};
+use std::ops::Range;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
 
 use super::lines::{Content, Encoding, Lines};
+use super::readers::Reader;
+use super::{InputFormat, InputOptions, Notes};
+use crate::format::Provenance;
 use crate::tsdb::{Profile, Rows};
 use crate::{Answer, Error, Grammar, Options, Parser, Status};
 
@@ -12,14 +16,18 @@ use crate::{Answer, Error, Grammar, Options, Parser, Status};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Item {
-    /// The number of its line, from 1, or its `i-id` in a profile.
+    /// Its place in the corpus, from 1, which for lines is the number of its line; or its `i-id` in a profile.
     pub id: u64,
     /// The sentence.
     pub text: String,
     /// Whether it is grammatical, if a profile says so.
     pub grammatical: Option<bool>,
-    /// Why it could not be read as it stands: it has undecodable bytes, or is far too long.
+    /// Why it could not be read as it stands: it has undecodable bytes, is malformed, or is far too long.
     pub fault: Option<Status>,
+    /// The id that a table, JSON lines or CoNLL-U give it.
+    pub source_id: Option<String>,
+    /// In prose, the characters of the whole text that it takes up, from 0 and with line ends as they are.
+    pub offsets: Option<Range<u64>>,
 }
 
 impl Item {
@@ -28,7 +36,15 @@ impl Item {
     pub fn new(id: u64, text: &str) -> Self {
         let text =
             text.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n']).replace(['\r', '\n'], " ");
-        Self { id, text, grammatical: None, fault: None }
+        Self::verbatim(id, text)
+    }
+
+    pub(super) fn verbatim(id: u64, text: String) -> Self {
+        Self { id, text, grammatical: None, fault: None, source_id: None, offsets: None }
+    }
+
+    pub(crate) fn provenance(&self) -> Provenance<'_> {
+        Provenance { source_id: self.source_id.as_deref(), offsets: self.offsets.as_ref() }
     }
 
     /// Parses the item with a parser of this grammar. Its fault, or a defect in the parser, is the item's
@@ -52,52 +68,98 @@ impl Item {
 /// A corpus, which is read as its items are asked for.
 pub struct Input {
     path: Option<PathBuf>,
-    encoding: Option<Encoding>,
+    options: InputOptions,
+    notes: Notes,
     items: Items,
 }
 
 enum Items {
-    Lines(Lines),
+    Text(InputFormat, Reader),
     Profile(Profile, Rows<3>),
     Given(Box<dyn Iterator<Item = Item> + Send>),
 }
 
 impl Input {
-    /// A file with a sentence on each line, gzipped or not, or the folder of a profile. Text is UTF-8 or
-    /// UTF-16, unless `encoding` says otherwise; a byte-order mark overrules it.
+    /// A file with a sentence on each line, whatever its name and gzipped or not, or the folder of a profile.
+    /// Text is UTF-8 or UTF-16, unless `encoding` says otherwise; a byte-order mark overrules it.
     pub fn open(path: impl AsRef<Path>, encoding: Option<Encoding>) -> Result<Self, Error> {
-        let path = path.as_ref();
-        let items = if path.is_dir() {
-            let profile = Profile::open(path, encoding)?;
-            let rows = profile.items()?;
-            Items::Profile(profile, rows)
-        } else {
-            Items::Lines(Lines::open(path, Content::Text, encoding)?)
-        };
-        Ok(Self { path: Some(path.to_owned()), encoding, items })
+        Self::open_with(path, &as_lines(encoding))
     }
 
-    /// Text from any stream, read like a file. Errors call it `name`.
+    /// As [`Input::open`], for a file in any format.
+    pub fn open_with(path: impl AsRef<Path>, options: &InputOptions) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let mut input = if path.is_dir() {
+            let profile = Profile::open(path, options.encoding)?;
+            if options.names_a_field() || options.format.is_some_and(|format| format != InputFormat::Lines) {
+                let problem = "is a profile, which takes no --input-format, --text-field or --id-field";
+                return Err(Error::Other(format!("{} {problem}", path.display())));
+            }
+            let rows = profile.items()?;
+            Self::new(Items::Profile(profile, rows), options)
+        } else {
+            let format = options.format_of(path)?;
+            Self::text(Lines::open(path, content(format), options.encoding)?, format, options)
+        };
+        input.path = Some(path.to_owned());
+        Ok(input)
+    }
+
+    /// Lines from any stream, read like a file. Errors call it `name`.
     pub fn from_reader(name: &str, reader: impl Read + Send + 'static, encoding: Option<Encoding>) -> Self {
         let lines = Lines::new(name.as_ref(), Box::new(reader), Content::Text, encoding);
-        Self { path: None, encoding, items: Items::Lines(lines) }
+        Self::text(lines, InputFormat::Lines, &as_lines(encoding))
+    }
+
+    /// Any stream, read like a file of this name.
+    pub fn from_reader_with(
+        name: &str,
+        reader: impl Read + Send + 'static,
+        options: &InputOptions,
+    ) -> Result<Self, Error> {
+        let format = options.format_of(name)?;
+        let lines = Lines::new(name.as_ref(), Box::new(reader), content(format), options.encoding);
+        Ok(Self::text(lines, format, options))
     }
 
     /// Items that the caller has made.
     pub fn from_items(items: impl Iterator<Item = Item> + Send + 'static) -> Self {
-        Self { path: None, encoding: None, items: Items::Given(Box::new(items)) }
+        Self::new(Items::Given(Box::new(items)), &InputOptions::default())
     }
 
     /// Standard input as a program writes it that expects one answer for each LF: UTF-8, and no other line end.
     pub fn requests() -> Self {
         let lines = Lines::new("standard input".as_ref(), Box::new(io::stdin()), Content::Requests, None);
-        Self { path: None, encoding: None, items: Items::Lines(lines) }
+        Self::text(lines, InputFormat::Lines, &as_lines(None))
+    }
+
+    fn new(items: Items, options: &InputOptions) -> Self {
+        Self { path: None, options: options.clone(), notes: Notes::default(), items }
+    }
+
+    fn text(lines: Lines, format: InputFormat, options: &InputOptions) -> Self {
+        let notes = Notes::default();
+        let reader = Reader::new(lines, format, options, notes.clone());
+        Self { notes, ..Self::new(Items::Text(format, reader), options) }
     }
 
     /// The number of items, if the corpus can be read a second time to find it.
     pub fn count_ahead(&self) -> Option<u64> {
         let path = self.path.as_ref().filter(|path| path.is_file() || path.is_dir())?;
-        Some(Self::open(path, self.encoding).ok()?.map_while(Result::ok).count() as u64)
+        Some(Self::open_with(path, &self.options).ok()?.map_while(Result::ok).count() as u64)
+    }
+
+    /// The format that is being read, unless the items come from a profile or from the caller.
+    pub fn format(&self) -> Option<InputFormat> {
+        match self.items {
+            Items::Text(format, _) => Some(format),
+            Items::Profile(..) | Items::Given(_) => None,
+        }
+    }
+
+    /// Where the remarks about this corpus arrive, also after it has been given to a [`Job`](super::Job).
+    pub fn notes(&self) -> Notes {
+        self.notes.clone()
     }
 
     pub(crate) fn path(&self) -> Option<&Path> {
@@ -107,7 +169,14 @@ impl Input {
     pub(crate) fn profile(&self) -> Option<&Profile> {
         match &self.items {
             Items::Profile(profile, _) => Some(profile),
-            Items::Lines(_) | Items::Given(_) => None,
+            Items::Text(..) | Items::Given(_) => None,
+        }
+    }
+
+    /// Has each line from `parse --format json` come as the text of an item, whole.
+    pub(crate) fn keep_answers(&mut self) {
+        if let Items::Text(_, reader) = &mut self.items {
+            reader.keep_answers();
         }
     }
 }
@@ -118,12 +187,7 @@ impl Iterator for Input {
     fn next(&mut self) -> Option<Self::Item> {
         Some(match &mut self.items {
             Items::Given(items) => Ok(items.next()?),
-            Items::Lines(lines) => lines.next()?.map(|line| Item {
-                id: line.number,
-                text: line.text,
-                grammatical: None,
-                fault: line.fault,
-            }),
+            Items::Text(_, reader) => reader.next()?,
             Items::Profile(_, rows) => rows.next()?.and_then(|row| {
                 let [id, text, judgement] = row.values;
                 let grammatical = match judgement.trim() {
@@ -131,8 +195,16 @@ impl Iterator for Input {
                     "1" | "" => Some(true),
                     _ => None,
                 };
-                Ok(Item { id: rows.number(&id)?, text, grammatical, fault: row.fault })
+                Ok(Item { grammatical, fault: row.fault, ..Item::verbatim(rows.number(&id)?, text) })
             }),
         })
     }
+}
+
+fn as_lines(encoding: Option<Encoding>) -> InputOptions {
+    InputOptions { format: Some(InputFormat::Lines), encoding, ..InputOptions::default() }
+}
+
+fn content(format: InputFormat) -> Content {
+    if format == InputFormat::Prose { Content::Prose } else { Content::Text }
 }

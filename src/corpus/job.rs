@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use super::identity::digest;
 use super::output::Output;
-use super::{Input, Item, Summary};
+use super::{Input, Item, Summary, invisible};
 use crate::format::{self, Extras, html};
 use crate::frames::Framer;
 use crate::tsdb::ProfileWriter;
@@ -51,7 +51,8 @@ pub struct Job {
     pub options: Options,
     /// The number of threads.
     pub threads: NonZero<usize>,
-    /// Whether to spell accents as the grammar does; see [`Grammar::normalize`].
+    /// Whether to spell accents as the grammar does (see [`Grammar::normalize`]), to make blanks of no-break
+    /// spaces and to drop invisible characters, unless the grammar knows them.
     pub normalize: bool,
     /// The form of the output.
     pub format: Format,
@@ -133,19 +134,29 @@ impl Job {
         item: &mut Item,
     ) -> (Answer, String) {
         if self.normalize {
+            if !self.options.yy {
+                invisible::clean(grammar, &mut item.text);
+            }
             grammar.normalize(&mut item.text);
         }
         let mut parse = |options: &Options| item.parse(grammar, parser, options);
-        let (answer, analyses) = match &self.frames {
+        let (mut answer, analyses) = match &self.frames {
             Some(framer) => framer.parse_by(grammar, &item.text, &self.options, parse),
             None => (parse(&self.options), Vec::new()),
         };
+        if let Status::LexicalGap { message, .. } = &mut answer.status {
+            *message = invisible::reveal(message).into_owned();
+        }
+        let provenance = item.provenance();
         let text = match self.format {
-            Format::Text => format::text_with_frames(&item.text, &answer, self.extras, &analyses),
+            Format::Text => {
+                provenance.prefix() + &format::text_with_frames(&item.text, &answer, self.extras, &analyses)
+            }
             Format::Json => {
                 let costs = self.extras.costs || self.options.robust.is_some();
-                format::json_with_frames(
+                format::json_with_provenance(
                     item.id,
+                    provenance,
                     &item.text,
                     &answer,
                     Extras { costs, ..self.extras },
@@ -156,7 +167,8 @@ impl Job {
                 let has_chart = answer.statistics.chart_bytes.is_some()
                     || matches!(answer.status, Status::LexicalGap { .. });
                 let chart = has_chart.then(|| html::chart(parser, &item.text, &self.options));
-                html::section(item.id, &item.text, &answer, &analyses, &chart.unwrap_or_default())
+                let chart = chart.unwrap_or_default();
+                html::section_with_provenance(item.id, provenance, &item.text, &answer, &analyses, &chart)
             }
             Format::Tsdb => String::new(),
         };

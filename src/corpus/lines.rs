@@ -14,6 +14,8 @@ use crate::{Error, Limit, Status};
 
 /// A longer line of sentences is refused, and only its start is kept.
 const MAX_LINE_BYTES: usize = 4 << 20;
+/// Running text is handed on at the first blank after so many bytes of a line.
+const PIECE_BYTES: usize = 1 << 16;
 const KEPT_BYTES: usize = 200;
 const GZIP_MAGIC: [u8; 2] = [0x1F, 0x8B];
 
@@ -54,6 +56,8 @@ impl FromStr for Encoding {
 pub(crate) enum Content {
     /// Sentences, as people save them. LF, CRLF and CR end a line.
     Text,
+    /// As `Text`, but a long line comes in pieces, and characters are counted.
+    Prose,
     /// Sentences from a program that counts its LFs, in UTF-8.
     Requests,
     /// Rows of any length that end in LF or CRLF.
@@ -67,6 +71,10 @@ pub(crate) struct Line {
     pub text: String,
     /// Why `text` is not what the stream holds.
     pub fault: Option<Status>,
+    /// In prose, the characters before it, line ends included.
+    pub offset: u64,
+    /// In prose, whether a blank and another piece of the same line follow.
+    pub is_unfinished: bool,
 }
 
 pub(crate) struct Lines {
@@ -79,6 +87,9 @@ pub(crate) struct Lines {
     after_carriage_return: bool,
     ended: bool,
     number: u64,
+    /// In prose, the characters that have been read.
+    characters: u64,
+    is_inside_line: bool,
 }
 
 impl Lines {
@@ -92,11 +103,17 @@ impl Lines {
             after_carriage_return: false,
             ended: false,
             number: 0,
+            characters: 0,
+            is_inside_line: false,
         }
     }
 
     pub fn open(path: &Path, content: Content, declared: Option<Encoding>) -> Result<Self, Error> {
         Ok(Self::new(path, Box::new(std::fs::File::open(path).map_err(Error::io(path))?), content, declared))
+    }
+
+    pub fn name(&self) -> &Path {
+        &self.name
     }
 
     /// An error about the last line that was read.
@@ -127,9 +144,45 @@ impl Lines {
 
     fn read(&mut self) -> io::Result<Option<Line>> {
         let encoding = self.encoding.map_or_else(|| self.recognise(), Ok)?;
+        let is_continuation = std::mem::take(&mut self.is_inside_line);
         let most = if self.content == Content::Rows { usize::MAX } else { MAX_LINE_BYTES };
-        let other_end = if self.content == Content::Text { b'\r' } else { b'\n' };
-        let (mut line, mut length) = (Vec::new(), 0);
+        let (mut line, length) = self.read_bytes(most)?;
+        if self.ended && length == 0 {
+            return Ok(None);
+        }
+        self.number += u64::from(!is_continuation);
+        line.pop_if(|last| *last == b'\r');
+        line.truncate(if length > most { KEPT_BYTES } else { most });
+        let (mut text, problem) = decode(line, encoding);
+        let marks = text.len() - text.trim_start_matches('\u{feff}').len();
+        // The mark that opens a stream is no part of its text.
+        if self.characters > 0 {
+            self.characters += text[..marks].chars().count() as u64;
+        }
+        text.drain(..marks);
+        let offset = self.characters;
+        if self.content == Content::Prose {
+            let unread = if length > most { length - KEPT_BYTES } else { 0 };
+            self.characters += (text.chars().count() + unread + 1) as u64;
+        }
+        let fault = if length > most {
+            let message = format!("max-words: the line has {length} bytes, and only its start is shown");
+            Some(Status::Limit { limit: Limit::Words, message })
+        } else {
+            let hint = match self.content {
+                Content::Requests => "",
+                _ => "; name the encoding with --encoding, such as windows-1252",
+            };
+            problem.map(|problem| Status::Error(format!("line {}: {problem}{hint}", self.number)))
+        };
+        Ok(Some(Line { number: self.number, text, fault, offset, is_unfinished: self.is_inside_line }))
+    }
+
+    /// At most so many bytes of the next line, and the number that it has.
+    fn read_bytes(&mut self, most: usize) -> io::Result<(Vec<u8>, usize)> {
+        let other_end = if matches!(self.content, Content::Text | Content::Prose) { b'\r' } else { b'\n' };
+        let mut line = Vec::new();
+        let mut length = 0;
         loop {
             let buffer = match self.bytes.fill_buf() {
                 Err(cause) if cause.kind() == io::ErrorKind::Interrupted => continue,
@@ -141,37 +194,25 @@ impl Lines {
             }
             if std::mem::take(&mut self.after_carriage_return) && buffer[0] == b'\n' {
                 self.bytes.consume(1);
+                self.characters += 1;
                 continue;
             }
-            let end = memchr::memchr2(b'\n', other_end, buffer);
+            let end = if self.content == Content::Prose && length >= PIECE_BYTES {
+                memchr::memchr3(b'\n', other_end, b' ', buffer)
+            } else {
+                memchr::memchr2(b'\n', other_end, buffer)
+            };
             let taken = end.unwrap_or(buffer.len());
             line.extend_from_slice(&buffer[..taken.min(most - line.len())]);
             length += taken;
             self.after_carriage_return = buffer.get(taken) == Some(&b'\r');
+            self.is_inside_line = buffer.get(taken) == Some(&b' ');
             self.bytes.consume(taken + usize::from(end.is_some()));
             if end.is_some() {
                 break;
             }
         }
-        if self.ended && length == 0 {
-            return Ok(None);
-        }
-        self.number += 1;
-        line.pop_if(|last| *last == b'\r');
-        line.truncate(if length > most { KEPT_BYTES } else { most });
-        let (mut text, problem) = decode(line, encoding);
-        text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
-        let fault = if length > most {
-            let message = format!("max-words: the line has {length} bytes, and only its start is shown");
-            Some(Status::Limit { limit: Limit::Words, message })
-        } else {
-            let hint = match self.content {
-                Content::Requests => "",
-                _ => "; name the encoding with --encoding, such as windows-1252",
-            };
-            problem.map(|problem| Status::Error(format!("line {}: {problem}{hint}", self.number)))
-        };
-        Ok(Some(Line { number: self.number, text, fault }))
+        Ok((line, length))
     }
 }
 

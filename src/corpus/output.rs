@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use super::identity::{chain, changed_setting, digest};
+use super::identity::{chain, changed_setting, digest, format_remark};
 use super::sink::{Sink, has_gzip_name};
 use super::staging::{Checkpoint, Staging};
 use super::{Event, Input, Item, Job, Summary};
@@ -151,8 +151,10 @@ fn resume(
     match found == state.input_digest {
         true => Ok(state),
         false => {
-            Err(staging
-                .cannot_resume(&format!("the input has changed within the {done} items that are done")))
+            let remark = format_remark(input);
+            Err(staging.cannot_resume(&format!(
+                "the input has changed within the {done} items that are done{remark}"
+            )))
         }
     }
 }

@@ -6,7 +6,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::Item;
+use super::{Item, invisible};
 use crate::{Answer, Options, Status};
 
 /// With more distinct unknown words than this, the rarer half is forgotten.
@@ -131,6 +131,7 @@ impl fmt::Display for Summary {
             write!(f, "\nambiguity: {mean:.2} readings on average, {} at most", self.most_readings)?;
         }
         for (at, (word, count)) in self.unknown_words().into_iter().take(SHOWN_WORDS).enumerate() {
+            let word = invisible::reveal(word);
             write!(f, "{}{word} ({count})", if at == 0 { "\nunknown words: " } else { ", " })?;
         }
         self.first_error.iter().try_for_each(|(id, message)| write!(f, "\nfirst error: item {id}: {message}"))

@@ -10,7 +10,7 @@ use infimum_mrs::simple;
 use infimum_parser::EdgeSummary;
 
 use super::text::{reading_title, verdict, words};
-use super::{escape_markup as escape, mrs_svg, tree_svg};
+use super::{Provenance, escape_markup as escape, mrs_svg, tree_svg};
 use crate::explain::{Explanation, Line, blamed, quoted_headline};
 use crate::frames::{self, Analysis};
 use crate::robust::Violation;
@@ -37,9 +37,21 @@ pub fn head() -> String {
 /// The section for an input, with any case frames and what [`chart`] has made of it. Feature structures are shown if the answer has
 /// them: that of each reading, and for the first those of all nodes.
 pub fn section(id: u64, input: &str, answer: &Answer, analyses: &[Analysis], chart: &str) -> String {
+    section_with_provenance(id, Provenance::default(), input, answer, analyses, chart)
+}
+
+pub(crate) fn section_with_provenance(
+    id: u64,
+    provenance: Provenance<'_>,
+    input: &str,
+    answer: &Answer,
+    analyses: &[Analysis],
+    chart: &str,
+) -> String {
+    let label = escape(format!("{id} {}", provenance.prefix()).trim_end());
     let violations = answer.results.first().into_iter().flat_map(|best| &best.violations);
     let mut out = format!(
-        "<section id=\"item-{id}\">\n<h2><span class=\"id\">{id}</span> {}</h2>\n",
+        "<section id=\"item-{id}\">\n<h2><span class=\"id\">{label}</span> {}</h2>\n",
         marked(input, violations)
     );
     let _ = writeln!(out, "<p class=\"note\">{}</p>", escape(&verdict(answer)));

@@ -4,7 +4,7 @@ use infimum_mrs::dmrs::Dmrs;
 use infimum_mrs::{json, simple};
 use serde::Serialize;
 
-use super::Extras;
+use super::{Extras, Provenance};
 use crate::frames::Analysis;
 use crate::robust::{Phrase, Violation};
 use crate::{Answer, Status};
@@ -12,6 +12,10 @@ use crate::{Answer, Status};
 #[derive(Serialize)]
 struct Line<'a, R> {
     id: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    source_id: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    offsets: Option<[u64; 2]>,
     input: &'a str,
     status: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -60,6 +64,17 @@ pub fn json_with_frames(
     extras: Extras,
     analyses: &[Analysis],
 ) -> String {
+    json_with_provenance(id, Provenance::default(), input, answer, extras, analyses)
+}
+
+pub(crate) fn json_with_provenance(
+    id: u64,
+    provenance: Provenance<'_>,
+    input: &str,
+    answer: &Answer,
+    extras: Extras,
+    analyses: &[Analysis],
+) -> String {
     let mut analyses = analyses.iter();
     let shows_costs = extras.costs || answer.is_relaxed;
     let results = answer.results.iter().map(|reading| JsonResult {
@@ -81,6 +96,8 @@ pub fn json_with_frames(
     let (status, message) = (answer.status.name(), answer.status.message());
     let line = Line {
         id,
+        source_id: provenance.source_id,
+        offsets: provenance.offsets.map(|offsets| [offsets.start, offsets.end]),
         input,
         status,
         message,

@@ -7,7 +7,8 @@ use infimum_frames::{Analysis, Query};
 use serde::{Deserialize, Serialize};
 
 use super::Framer;
-use crate::corpus::{self, Input, Item};
+use crate::corpus::{self, Input, Item, invisible};
+use crate::format::Provenance;
 use crate::{Error, Grammar, Options, Parser, Status, mrs};
 
 /// Of a parsed sentence, so many readings are compared.
@@ -33,6 +34,9 @@ pub struct Search {
 pub struct Hit {
     /// Its `id` in the corpus.
     pub id: u64,
+    /// The id that its corpus gives it; see [`Item::source_id`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub source_id: Option<String>,
     /// The sentence.
     pub input: String,
     /// See [`Query::similarity`].
@@ -46,6 +50,7 @@ pub struct Hit {
 #[derive(Deserialize)]
 struct Parsed {
     id: u64,
+    source_id: Option<String>,
     input: String,
     results: Vec<ParsedReading>,
 }
@@ -65,7 +70,8 @@ impl Search {
 
     /// The nearest sentences, best first. The grammar parses the question, and the lines of the corpus that are
     /// not from `parse --format json`. Sentences without a frame are left out.
-    pub fn run(&self, grammar: &Grammar, question: &str, corpus: Input) -> Result<Vec<Hit>, Error> {
+    pub fn run(&self, grammar: &Grammar, question: &str, mut corpus: Input) -> Result<Vec<Hit>, Error> {
+        corpus.keep_answers();
         let mut asked = Err(Status::NoParse);
         let inputs = [Ok(Item::new(0, question))].into_iter();
         corpus::run(
@@ -119,18 +125,19 @@ impl Search {
     ) -> Result<Hit, Status> {
         let mut options = self.options.clone();
         options.results = 1;
+        invisible::clean(grammar, &mut item.text);
         grammar.normalize(&mut item.text);
         let parse = |options: &Options| item.parse(grammar, parser, options);
         let (answer, mut analyses) = self.framer.parse_by(grammar, &item.text, &options, parse);
         let analysis = analyses.pop().ok_or(answer.status)?;
-        Ok(Hit { id: item.id, input: item.text, similarity: 0.0, analysis })
+        Ok(Hit { id: item.id, source_id: item.source_id, input: item.text, similarity: 0.0, analysis })
     }
 
     fn read(&self, item: &Item) -> Result<Option<Hit>, String> {
         if let Some(fault) = &item.fault {
             return Err(format!("{}; parse the corpus with -n", fault.message().unwrap_or_default()));
         }
-        let Parsed { id, input, results } = serde_json::from_str(&item.text)
+        let Parsed { id, source_id, input, results } = serde_json::from_str(&item.text)
             .map_err(|cause| format!("expected a line from `parse --format json`: {cause}"))?;
         let mut best: Option<(f64, Analysis)> = None;
         for reading in results.iter().take(MAX_READINGS) {
@@ -141,7 +148,7 @@ impl Search {
                 best = Some((analysis.fit + reading.score, analysis));
             }
         }
-        Ok(best.map(|(_, analysis)| Hit { id, input, similarity: 0.0, analysis }))
+        Ok(best.map(|(_, analysis)| Hit { id, source_id, input, similarity: 0.0, analysis }))
     }
 }
 
@@ -150,6 +157,7 @@ impl Hit {
     pub fn text(&self) -> String {
         let frames: String =
             super::text(&self.analysis).lines().map(|line| format!("      {line}\n")).collect();
-        format!("{:.2}  {}: {}\n{frames}", self.similarity, self.id, self.input)
+        let prefix = Provenance { source_id: self.source_id.as_deref(), offsets: None }.prefix();
+        format!("{:.2}  {}: {prefix}{}\n{frames}", self.similarity, self.id, self.input)
     }
 }

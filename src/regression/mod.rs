@@ -26,7 +26,7 @@ pub use compare::Verdict;
 
 use serde::{Deserialize, Serialize};
 
-use crate::corpus::{self, Input, Item, Job};
+use crate::corpus::{self, Input, Item, Job, invisible};
 use crate::{Answer, Error, Grammar, Status, mrs};
 
 /// What a grammar makes of each item of a suite.
@@ -83,7 +83,12 @@ impl Run {
                 if job.normalize {
                     grammar.normalize(&mut item.text);
                 }
-                Some(Outcome::new(&item, &item.parse(grammar, parser, &options)))
+                // Runs are matched by their texts, so the outcome has the text with its invisible characters.
+                let mut cleaned = item.clone();
+                if job.normalize && !options.yy {
+                    invisible::clean(grammar, &mut cleaned.text);
+                }
+                Some(Outcome::new(&item, &cleaned.parse(grammar, parser, &options)))
             },
             |outcome| {
                 outcomes.extend(outcome);

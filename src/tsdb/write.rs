@@ -110,12 +110,15 @@ impl ProfileWriter {
         });
         let own_item = self.source.is_none().then(|| {
             let words = item.text.split_whitespace().count();
+            let offsets = item.offsets.as_ref().map(|it| format!("characters {}:{}", it.start, it.end));
             self.item.row(&[
                 ("i-id", &item.id),
+                ("i-origin", &item.source_id.as_deref().unwrap_or_default()),
                 ("i-difficulty", &1),
                 ("i-input", &item.text),
                 ("i-wf", &1),
                 ("i-length", &words),
+                ("i-comment", &offsets.unwrap_or_default()),
             ])
         });
         [parse, results.collect()].into_iter().chain(own_item).collect()

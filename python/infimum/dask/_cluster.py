@@ -17,6 +17,8 @@ from distributed.deploy.cluster import Cluster
 from infimum import Error
 
 log = logging.getLogger("infimum.dask")
+#: What the reader of the corpus has guessed or found doubtful.
+corpus_log = log.getChild("corpus")
 
 Scheduler: TypeAlias = Client | Cluster | str | os.PathLike[str] | None
 

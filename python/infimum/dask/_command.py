@@ -6,9 +6,11 @@ import argparse
 import logging
 import sys
 from collections.abc import Sequence
+from typing import get_args
 
 from infimum import Error, Grammar, __version__
-from infimum.dask._cluster import log
+from infimum._corpus import InputFormat
+from infimum.dask._cluster import corpus_log, log
 from infimum.dask._run import parse_corpus
 
 INTERRUPTED = 130
@@ -20,7 +22,9 @@ def main(arguments: Sequence[str]) -> int:
     if "-" in (options["corpus"], options["output"]):
         parser.error("the corpus and the output must be files, not standard streams")
     quiet = options.pop("quiet")
-    if not quiet:
+    if quiet:
+        corpus_log.setLevel(logging.ERROR)
+    else:
         log.addHandler(notes := logging.StreamHandler())
         notes.setFormatter(logging.Formatter("note: %(message)s"))
         log.setLevel(logging.INFO)
@@ -53,7 +57,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     add = parser.add_argument
     add("grammar", help="an image, an ACE config.tdl or a bundled grammar")
-    add("corpus", help="the sentences, one a line and perhaps gzipped, or an [incr tsdb()] profile")
+    add("corpus", help="the sentences, on lines or in an --input-format, or an [incr tsdb()] profile")
     add("folder", help="where the shards go")
     add("-o", "--output", metavar="FILE", help="also join the shards into this file")
     add("-q", "--quiet", action="store_true", help="show no progress, notes or summary")
@@ -75,6 +79,9 @@ def _parser() -> argparse.ArgumentParser:
     add("-n", type=int, help="keep only the best N readings")
     add("--roots", type=lambda names: names.split(","), metavar="NAME,...")
     add("--engine", choices=["jit", "interp"], default="jit")
+    add("--input-format", choices=get_args(InputFormat), help="[default: by the file's name, or else lines]")
+    add("--text-field", metavar="NAME")
+    add("--id-field", metavar="NAME")
     add("--encoding", metavar="NAME")
     add("--no-normalize", dest="normalize", action="store_false")
     for flag in "--count", "--yy", "--yy-rules", "--mrs-json", "--dmrs", "--robust", "--frames":

@@ -12,10 +12,11 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 from distributed import Client, Future, KilledWorker, as_completed
 
 from infimum import Error, Grammar, ParseOptions, Summary, _native
+from infimum._corpus import Corpus, Field, InputFormat, open_corpus
 from infimum._options import joined
-from infimum._paths import Corpus, StrPath
+from infimum._paths import StrPath
 from infimum._summary import read_summary
-from infimum.dask._cluster import Scheduler, check_is_not_starting, connect, log
+from infimum.dask._cluster import Scheduler, check_is_not_starting, connect, corpus_log, log
 from infimum.dask._worker import Parsing, parse_shard
 
 if TYPE_CHECKING:
@@ -43,6 +44,9 @@ def parse_corpus(
     mrs_json: bool = False,
     dmrs: bool = False,
     gzip: bool = False,
+    input_format: InputFormat | None = None,
+    text_field: Field | None = None,
+    id_field: Field | None = None,
     encoding: str | None = None,
     new_limits: bool = False,
     progress: Callable[[int, int], object] | None = None,
@@ -50,7 +54,8 @@ def parse_corpus(
 ) -> Summary:
     """Parses a corpus into shards in `folder`, skipping those that an earlier run has finished.
 
-    corpus: A text file, perhaps gzipped, an [incr tsdb()] profile, or the sentences themselves.
+    corpus: A file, perhaps gzipped, an [incr tsdb()] profile, or the sentences themselves. It is read as by
+        `infimum.read_corpus`, and notes about it are logged.
     output: A file to join the shards into. It is what `infimum parse` writes, gzipped if it ends in `.gz`.
     scheduler: A `Client`, a cluster, an address, or a scheduler file whose name ends in `.json`. Without one,
         `workers` processes are started on this machine, one for each processor by default.
@@ -71,8 +76,11 @@ def parse_corpus(
     grammar = grammar if isinstance(grammar, Grammar) else Grammar(grammar)
     settings = joined(options, format=format, mrs_json=mrs_json, dmrs=dmrs, gzip=gzip)
     job = grammar._job({**settings, "output": output})
-    shards = _native.Shards(grammar._native, job, corpus, encoding, folder, shard_size, new_limits)
+    opened = open_corpus(corpus, input_format, text_field, id_field, encoding)
+    shards = _native.Shards(grammar._native, job, opened, folder, shard_size, new_limits)
     with closing(shards):
+        for note in opened.notes():
+            corpus_log.warning("%s", note)
         report = progress or (lambda finished, total: None)
         finished, total = shards.progress()
         if finished:

@@ -1,6 +1,6 @@
 //! The items of a shard and their answers, as they travel between processes of one release.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use serde::{Deserialize, Serialize};
 
@@ -26,14 +26,23 @@ pub struct Batch {
 struct Request {
     number: usize,
     digest: u64,
-    items: Vec<(u64, String, Option<Fault>)>,
+    items: Vec<PackedItem>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct PackedItem {
+    id: u64,
+    text: String,
+    fault: Option<Fault>,
+    source_id: Option<String>,
+    offsets: Option<Range<u64>>,
 }
 
 /// Why an item could not be read.
 #[derive(Serialize, Deserialize)]
 enum Fault {
     TooLong(String),
-    Undecodable(String),
+    Malformed(String),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -48,12 +57,27 @@ impl Batch {
     /// There is at least one item.
     pub(super) fn new(number: usize, digest: u64, items: Vec<Item>) -> Self {
         let ids = items[0].id..=items[items.len() - 1].id;
-        let fault = |status| match status {
-            Status::Limit { message, .. } => Fault::TooLong(message),
-            other => Fault::Undecodable(other.message().unwrap_or_default().into()),
-        };
-        let items = items.into_iter().map(|item| (item.id, item.text, item.fault.map(fault))).collect();
+        let items = items.into_iter().map(PackedItem::new).collect();
         Self { number, ids, bytes: encode(&Request { number, digest, items }) }
+    }
+}
+
+impl PackedItem {
+    fn new(Item { id, text, fault, source_id, offsets, .. }: Item) -> Self {
+        let fault = fault.map(|status| match status {
+            Status::Limit { message, .. } => Fault::TooLong(message),
+            other => Fault::Malformed(other.message().unwrap_or_default().into()),
+        });
+        Self { id, text, fault, source_id, offsets }
+    }
+
+    fn unpack(self) -> Item {
+        let Self { id, text, fault, source_id, offsets } = self;
+        let fault = fault.map(|fault| match fault {
+            Fault::TooLong(message) => Status::Limit { limit: Limit::Words, message },
+            Fault::Malformed(message) => Status::Error(message),
+        });
+        Item { id, text, grammatical: None, fault, source_id, offsets }
     }
 }
 
@@ -72,12 +96,7 @@ pub fn parse_batch<'g>(
 ) -> Result<Vec<u8>, Error> {
     let (Request { number, digest, items }, job) = (decode(batch)?, job.for_format());
     let (mut summary, mut contents) = (Summary::default(), String::new());
-    for (id, text, fault) in items {
-        let fault = fault.map(|fault| match fault {
-            Fault::TooLong(message) => Status::Limit { limit: Limit::Words, message },
-            Fault::Undecodable(message) => Status::Error(message),
-        });
-        let mut item = Item { id, text, grammatical: None, fault };
+    for mut item in items.into_iter().map(PackedItem::unpack) {
         let (answer, text) = job.answer(grammar, parser, &mut item);
         job.check_cancelled()?;
         summary.add(&item, &answer, &job.options);

@@ -109,10 +109,12 @@ impl Folder {
         }
     }
 
-    pub fn check_corpus(&self, old: &Manifest, new: &Manifest) -> Result<(), Error> {
+    pub fn check_corpus(&self, old: &Manifest, new: &Manifest, remark: &str) -> Result<(), Error> {
         match (old.items, old.corpus_digest) == (new.items, new.corpus_digest) {
             true => Ok(()),
-            false => Err(self.refusal(&format!("it was over another corpus, of {} items", old.items))),
+            false => {
+                Err(self.refusal(&format!("it was over another corpus, of {} items{remark}", old.items)))
+            }
         }
     }
 

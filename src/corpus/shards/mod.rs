@@ -33,7 +33,7 @@ use std::path::Path;
 pub use batch::{Batch, parse_batch};
 use folder::{Folder, Manifest};
 
-use super::identity::{chain, digest};
+use super::identity::{chain, digest, format_remark};
 use super::output::check_replaceable;
 use super::{Format, Input, Job, Summary};
 use crate::{Error, Grammar};
@@ -92,6 +92,7 @@ impl Shards {
         let size = plan.size.or(old.as_ref().map(|old| old.shard_size)).unwrap_or(Plan::SIZE);
         let mut manifest = Manifest::new(grammar, job, size)?;
         old.iter().try_for_each(|old| folder.check_job(old, &manifest, plan.new_limits))?;
+        let remark = format_remark(&first_pass);
         let mut digests = Vec::new();
         for (at, item) in first_pass.enumerate() {
             job.check_cancelled()?;
@@ -100,7 +101,7 @@ impl Shards {
             digests[at / size] = chain(digests[at / size], hash);
             (manifest.items, manifest.corpus_digest) = (at + 1, chain(manifest.corpus_digest, hash));
         }
-        old.iter().try_for_each(|old| folder.check_corpus(old, &manifest))?;
+        old.iter().try_for_each(|old| folder.check_corpus(old, &manifest, &remark))?;
         folder.start(&manifest)?;
         let unfinished = (0..digests.len()).filter(|&number| folder.record(number).is_none()).collect();
         let items = corpus()?;
