@@ -75,11 +75,12 @@ pub struct CorpusArguments {
 impl CorpusArguments {
     /// A file or a profile, or standard input for `-`.
     pub fn open(&self, path: &Path) -> Result<Input, Error> {
-        let mut options = InputOptions::default();
-        options.format = self.input_format;
-        options.encoding = self.encoding;
-        options.text_field = self.text_field.clone();
-        options.id_field = self.id_field.clone();
+        let options = InputOptions {
+            format: self.input_format,
+            encoding: self.encoding,
+            text_field: self.text_field.clone(),
+            id_field: self.id_field.clone(),
+        };
         let is_standard_input = path.as_os_str() == "-";
         if let Err(wrong) = options.format_of(if is_standard_input { STANDARD_INPUT.as_ref() } else { path })
         {

@@ -30,12 +30,13 @@ pub(crate) fn clean(grammar: &Grammar, text: &mut String) {
     *text = cleaned;
 }
 
-/// A text for a message, with such characters written as `<U+00A0>`.
+/// A text for a message, with such characters and control codes written as `<U+00A0>`.
 pub(crate) fn reveal(text: &str) -> Cow<'_, str> {
-    if !text.contains(is_hidden) {
+    let is_unseen = |letter: char| is_hidden(letter) || letter.is_control();
+    if !text.contains(is_unseen) {
         return text.into();
     }
-    let shown = |letter| if is_hidden(letter) { format!("<U+{:04X}>", letter as u32) } else { letter.into() };
+    let shown = |letter| if is_unseen(letter) { format!("<U+{:04X}>", letter as u32) } else { letter.into() };
     text.chars().map(shown).collect()
 }
 

@@ -1,6 +1,7 @@
 //! The two commands, run as users run them.
 
 mod ace;
+mod corpora;
 mod explain;
 mod files;
 mod frames;

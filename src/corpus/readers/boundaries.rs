@@ -74,6 +74,8 @@ const SPEECH_VERBS: &[&str] = &[
 ];
 /// `At 5 p.m.` is no sentence yet.
 const OPENING_TIME_WORDS: usize = 3;
+/// Of those that are in no list.
+const MAX_ABBREVIATION_LETTERS: usize = 6;
 const MAX_LIST_NUMBER_DIGITS: usize = 2;
 /// The letters between the stops in `Ph.D.`
 const MAX_DOTTED_LETTERS: usize = 2;
@@ -92,9 +94,12 @@ pub(super) fn is_boundary(sentence: &str, following: &[&str]) -> bool {
     }
     let next = Next::new(next, sentence);
     let is_quoted = open.len() < invisible::trim_end(tail).len();
+    if next.is_lowercase && (is_quoted || !next.lacks_case && !is_plain_end(open) || names_speaker(following))
+    {
+        return false;
+    }
     match open.strip_suffix('.') {
-        _ if next.is_lowercase && (is_quoted || !next.lacks_case) => false,
-        Some(before) if before.ends_with('.') => !next.is_lowercase,
+        Some(ellipsis) if ellipsis.ends_with('.') => !next.is_lowercase,
         Some(_) if is_list_number(sentence) => false,
         Some(before) => ends_at_full_stop(before, &next) || is_quoted && next.is_starter(),
         None => !(is_quoted && names_speaker(following)),
@@ -160,12 +165,21 @@ impl<'a> Next<'a> {
 
     fn is_starter(&self) -> bool {
         let is_initial = self.word[self.letters().len()..].starts_with('.');
-        STARTERS.contains(&self.letters()) && !is_initial
+        STARTERS.contains(&self.letters()) && !is_initial || matches!(self.word, "Mr." | "Mrs." | "Ms.")
     }
 
     fn is_number(&self) -> bool {
         self.word.starts_with(char::is_numeric)
     }
+}
+
+/// Whether a text ends so that even a small letter after it starts a sentence: with a question mark, or with a
+/// full stop after a word that is too long for an abbreviation.
+fn is_plain_end(text: &str) -> bool {
+    let last_letters =
+        |before: &str| before.chars().rev().take_while(|letter| letter.is_alphabetic()).count();
+    text.ends_with('?')
+        || text.strip_suffix('.').is_some_and(|before| last_letters(before) > MAX_ABBREVIATION_LETTERS)
 }
 
 /// `before` is the text up to the stop.

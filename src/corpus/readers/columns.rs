@@ -14,6 +14,8 @@ const SAMPLE_ROWS: usize = 100;
 const SAMPLE_LINES: usize = 20_000;
 /// The most rows above a header.
 const MAX_TITLE_ROWS: usize = 20;
+/// A column whose values recur more often holds labels.
+const ROWS_PER_REPEATED_ID: usize = 10;
 
 pub(super) struct Columns {
     pub separator: char,
@@ -70,10 +72,12 @@ impl Columns {
         let named_text = given_text.or_else(|| self.named_text(rows));
         self.text = named_text.unwrap_or_else(|| {
             let others = (0..self.width).filter(|&column| Some(column) != given_id);
-            others.min_by_key(|&column| Reverse(wordiness(rows, column))).unwrap_or(0)
+            others
+                .min_by_key(|&column| (Reverse(wordiness(rows, column)), holds_ids(rows, column)))
+                .unwrap_or(0)
         });
         self.id = given_id.or_else(|| self.usual_id(rows));
-        if named_text.is_none() && self.width > 1 {
+        if named_text.is_none() && (self.width > 1 || self.header.is_some()) {
             let id = self.id.map(|id| format!(" and the id from {}", self.describe(id))).unwrap_or_default();
             let header = match &self.header {
                 Some(header) => format!("line {} is read as the header", header.line),
@@ -136,7 +140,7 @@ impl Sample {
             distance += row.height;
             let is_decisive =
                 rows.len() <= MAX_TITLE_ROWS && row.cells.len() == 2 && names_both(&row, options);
-            if row.filled() > 0 {
+            if row.filled() > 0 && !row.is_code_fence() {
                 rows.push(row);
             }
             if is_decisive {
@@ -149,18 +153,35 @@ impl Sample {
     /// With the separator that gives a header, or else with the one that divides most rows.
     fn peek_best(source: &mut Source, usual_separator: char, options: &InputOptions) -> Self {
         let mut samples = Vec::new();
-        let others = SEPARATORS.into_iter().filter(|&separator| separator != usual_separator);
-        for separator in std::iter::once(usual_separator).chain(others) {
+        let mut separators = SEPARATORS;
+        separators.sort_by_cached_key(|&separator| {
+            let starts_with_names =
+                Row::peek(source, 0, separator).is_some_and(|row| names_both(&row, options));
+            (!starts_with_names, separator != usual_separator)
+        });
+        for separator in separators {
             let sample = Self::peek(source, separator, options);
-            if named_header(&sample.rows, options).is_some_and(|at| sample.rows[at].cells.len() > 1) {
+            if sample.has_wide_header(options) {
                 return sample;
             }
             samples.push(sample);
         }
         let rarity = |sample: &Self| SEPARATORS.iter().position(|&separator| separator == sample.separator);
-        let tables = samples.into_iter().filter(|sample| 2 * sample.divided_rows() > sample.rows.len());
+        let tables = samples.into_iter().filter(|sample| sample.is_table());
         let best = tables.min_by_key(|sample| (sample.rows.len() - sample.divided_rows(), rarity(sample)));
         best.unwrap_or_else(|| Self::peek(source, NO_SEPARATOR, options))
+    }
+
+    /// Whether a header has several cells, and is not just a sentence with a comma.
+    fn has_wide_header(&self, options: &InputOptions) -> bool {
+        let Some(at) = named_header(&self.rows, options) else { return false };
+        let table = &self.rows[at..];
+        let wide_rows = table.iter().filter(|row| row.cells.len() > 1).count();
+        table[0].cells.len() > 1 && (names_both(&table[0], options) || is_most(wide_rows, table.len()))
+    }
+
+    fn is_table(&self) -> bool {
+        is_most(self.divided_rows(), self.rows.len() - title_rows(&self.rows))
     }
 
     /// The rows in which the separator is not just punctuation, which a blank would follow.
@@ -198,55 +219,66 @@ fn names_text(row: &Row, options: &InputOptions) -> bool {
 
 fn names_both(row: &Row, options: &InputOptions) -> bool {
     let given = options.id_field.as_ref().and_then(|name| names::find(name, row.cells()));
-    names_text(row, options) && given.or_else(|| names::find_id(row.cells())).is_some()
+    names_text(row, options) && given.or_else(|| names::find_id(row.cells())).is_some() && !has_data(row)
 }
 
-/// The row that names the text's column. It names the id's too, or else is fuller than all above it and as wide
-/// as most below: a title may be `Sentences`, and a row of data may have the genre `text`.
+/// The row that names the text's column. It names the id's too, or else must look like a header in other ways: a
+/// title may be `Sentences`, and a row of data may have the genre `text`.
 fn named_header(rows: &[Row], options: &InputOptions) -> Option<usize> {
-    let candidates = 0..rows.len().min(MAX_TITLE_ROWS + 1);
-    let is_header = |&at: &usize| {
-        let row = &rows[at];
-        let is_only_column = rows.iter().all(|other| other.filled() == 1);
-        let is_title = |above: &Row| {
-            above.filled() < row.filled() || is_only_column && !ends_with_stop(above.cell(0)) && at == 1
-        };
-        let is_sentence = |cell: &str| ends_with_stop(cell) && !names::could_be_name(cell);
-        let is_full =
-            row.filled() > 1 || 2 * rows.iter().filter(|other| other.filled() > 1).count() < rows.len();
-        let has_only_names = !row.cells().any(|cell| is_sentence(cell) || cell.parse::<u64>().is_ok());
-        names_text(row, options)
-            && is_full
-            && (has_only_names || options.text_field.is_some())
-            && rows[..at].iter().all(is_title)
-    };
-    candidates
-        .clone()
-        .find(|&at| names_both(&rows[at], options))
-        .or_else(|| candidates.clone().find(is_header))
+    let mut candidates = 0..rows.len().min(MAX_TITLE_ROWS + 1);
+    let with_id = candidates.clone().find(|&at| names_both(&rows[at], options));
+    with_id.or_else(|| candidates.find(|&at| names_text(&rows[at], options) && could_be_header(rows, at)))
 }
 
-/// The number of rows with a single cell above those of a table that has more.
+/// Whether a row starts with a number or has a sentence. A survey's header may have questions beside its id.
+fn has_data(row: &Row) -> bool {
+    let is_question = |cell: &str| cell.ends_with('?') && names::find_id(row.cells()).is_some();
+    let is_sentence = |cell: &str| ends_with_stop(cell) && !names::could_be_name(cell) && !is_question(cell);
+    row.cell(0).parse::<u64>().is_ok() || row.cells().any(is_sentence)
+}
+
+fn could_be_header(rows: &[Row], at: usize) -> bool {
+    let row = &rows[at];
+    let has_one_column = !is_most(rows.iter().filter(|other| other.filled() > 1).count(), rows.len());
+    let is_title = |above: &Row| {
+        let is_lone_title = has_one_column && at == 1 && !ends_with_stop(above.cell(0));
+        above.filled() < row.filled() || above.is_comment() || is_lone_title
+    };
+    let is_as_wide_as_table = row.filled() > 1 || has_one_column || row.cell(0).is_empty();
+    !has_data(row) && is_as_wide_as_table && rows[..at].iter().all(is_title)
+}
+
+/// The number of rows above a table that are comments, or have only a first cell where the table has more.
 fn title_rows(rows: &[Row]) -> usize {
-    let single = rows.iter().take_while(|row| row.filled() == 1).count();
-    let full = rows.iter().filter(|row| row.filled() > 1).count();
-    if single <= MAX_TITLE_ROWS && 2 * full > rows.len() { single } else { 0 }
+    let full: Vec<_> = rows.iter().filter(|row| row.filled() > 1 && !row.is_comment()).collect();
+    let starts_with_text = full.last().is_some_and(|row| row.cell(0).contains(' '));
+    let is_title = |row: &&Row| {
+        let first = row.cell(0);
+        let is_data =
+            first.is_empty() || names::could_be_id(first) || starts_with_text && ends_with_stop(first);
+        row.is_comment() || row.filled() == 1 && !is_data
+    };
+    let titles = rows.iter().take_while(is_title).count();
+    if titles <= MAX_TITLE_ROWS && is_most(full.len(), rows.len() - titles) { titles } else { 0 }
 }
 
 /// Whether the first row has only names, above a column of ids or of sentences.
 fn starts_with_header(rows: &[Row]) -> bool {
     let [first, rest @ ..] = rows else { return false };
+    let is_sentence = |cell: &str| !names::could_be_name(cell) && cell.contains(' ');
     let stands_out = |column: usize| {
+        let cells = || rest.iter().map(|row| row.cell(column));
+        let is_above_ids = is_most(cells().filter(|cell| names::could_be_id(cell)).count(), rest.len());
+        let is_above_sentences = is_most(cells().filter(|cell| is_sentence(cell)).count(), rest.len());
         let name = first.cell(column);
-        let mostly = |test: fn(&str) -> bool| {
-            2 * rest.iter().filter(|row| test(row.cell(column))).count() > rest.len()
-        };
-        let is_above_ids = !names::could_be_id(name) && mostly(names::could_be_id);
-        is_above_ids
-            || !name.contains(' ') && mostly(|cell| !names::could_be_name(cell) && cell.contains(' '))
+        !name.is_empty() && (is_above_ids || is_above_sentences && !name.contains(' '))
     };
-    let has_only_names = first.cells().all(|cell| names::could_be_name(cell) && !names::could_be_id(cell));
-    first.cells.len() > 1 && has_only_names && (0..first.cells.len()).any(stands_out)
+    let has_only_names = first.cells().all(names::could_be_name) && !names::could_be_id(first.cell(0));
+    has_only_names && (0..first.cells.len()).any(stands_out)
+}
+
+fn is_most(part: usize, whole: usize) -> bool {
+    2 * part > whole
 }
 
 fn commonest_width(rows: &[Row]) -> usize {
@@ -261,15 +293,14 @@ fn wordiness(rows: &[Row], column: usize) -> usize {
     rows.iter().map(|row| names::wordiness(row.cell(column))).sum()
 }
 
-/// Whether its cells are single words that differ. Beyond the first column they must also have digits, and not
-/// be fractions.
+/// Whether its cells are mostly single words, and hardly ever the same. Beyond the first column they must also
+/// have digits, and not be fractions.
 fn holds_ids(rows: &[Row], column: usize) -> bool {
-    let cells = rows.iter().filter(|row| row.filled() > 1).map(|row| row.cell(column));
-    let cells: Vec<_> = cells.filter(|cell| !cell.is_empty()).collect();
     let is_id = |cell: &&str| match column {
-        0 => !cell.contains(char::is_whitespace),
+        0 => !cell.is_empty() && !cell.contains(char::is_whitespace),
         _ => names::could_be_id(cell) && !cell.contains(['.', ',']),
     };
-    let distinct: HashSet<_> = cells.iter().collect();
-    2 * cells.len() > rows.len() && cells.iter().all(is_id) && distinct.len() == cells.len()
+    let ids: Vec<_> = rows.iter().map(|row| row.cell(column)).filter(is_id).collect();
+    let repeated = ids.len() - ids.iter().collect::<HashSet<_>>().len();
+    is_most(ids.len(), rows.len()) && repeated * ROWS_PER_REPEATED_ID <= ids.len()
 }

@@ -2,13 +2,14 @@
 
 use serde_json::{Map, Value};
 
-use super::{Records, Source, inherit_fault, item, malformed, names, whole_line};
-use crate::Error;
-use crate::corpus::lines::Line;
+use super::{Records, Source, inherit_fault, is_code_fence, item, malformed, names, whole_line};
 use crate::corpus::{InputOptions, Item, invisible};
+use crate::{Error, Status};
 
 /// A field that the user has named must be in one of so many lines.
 const SAMPLE_LINES: usize = 1000;
+/// An indented object that is still open after so many bytes is taken to be cut off.
+const MAX_OBJECT_BYTES: usize = 1 << 20;
 
 type Object = Map<String, Value>;
 
@@ -18,6 +19,15 @@ pub(super) struct JsonLines {
     /// The key of the text in an object that has none of the usual ones.
     guessed_text: Option<String>,
     has_started: bool,
+}
+
+/// The text of one value, which is a line unless the file is indented.
+#[derive(Clone)]
+struct Record {
+    line: u64,
+    height: usize,
+    text: String,
+    fault: Option<Status>,
 }
 
 impl JsonLines {
@@ -54,9 +64,9 @@ impl JsonLines {
         Ok(())
     }
 
-    fn line_item(&self, line: &Line) -> Item {
-        let fail = |problem: &str| malformed(line.number, &line.text, problem);
-        match serde_json::from_str(invisible::trim(&line.text)) {
+    fn record_item(&self, record: &Record) -> Item {
+        let fail = |problem: &str| malformed(record.line, &record.text, problem);
+        match record.value() {
             Ok(Value::String(text)) => item(&text, None),
             Ok(Value::Object(object)) => {
                 let source_id = self.source_id(&object);
@@ -65,7 +75,7 @@ impl JsonLines {
                     Err(problem) => Item { source_id, ..fail(&problem) },
                 }
             }
-            Ok(_) => fail("expected a JSON object or a string"),
+            Ok(_) => fail("expected a JSON object or a string, one on each line"),
             Err(cause) => {
                 let cause = cause.to_string().replace(" at line 1 column ", " at byte ");
                 fail(&format!("it is not one JSON value ({cause})"))
@@ -108,14 +118,17 @@ impl Records for JsonLines {
         if !std::mem::replace(&mut self.has_started, true) {
             self.start(source)?;
         }
-        while let Some(line) = source.take() {
-            let is_plain = !line.text.trim_start().starts_with(['{', '"']);
-            if source.keeps_answers && (is_plain || line.fault.is_some() || is_answer(&line.text)) {
-                return Ok(Some(whole_line(line)));
+        while let Some(line) = source.peek(0) {
+            let is_sentence = !line.text.trim_start().starts_with(['{', '"']);
+            let is_raw = is_sentence || line.fault.is_some() || is_answer(&line.text);
+            if source.keeps_answers && is_raw {
+                return Ok(source.take().map(whole_line));
             }
-            if !invisible::trim(&line.text).is_empty() {
-                let mut found = self.line_item(&line);
-                inherit_fault(&mut found, line.fault);
+            let Some(record) = Record::peek(source, 0) else { break };
+            source.skip(record.height);
+            if !record.is_filler() {
+                let mut found = self.record_item(&record);
+                inherit_fault(&mut found, record.fault);
                 return Ok(Some(found));
             }
         }
@@ -123,19 +136,65 @@ impl Records for JsonLines {
     }
 }
 
-/// Whether a line is, or is the start of, one from `parse --format json`.
+impl Record {
+    /// The line that is so far ahead, or all lines of an indented object that starts there.
+    fn peek(source: &mut Source, distance: usize) -> Option<Self> {
+        let line = source.peek(distance)?;
+        let text = invisible::trim(&line.text).to_owned();
+        let record = Self { line: line.number, height: 1, text, fault: line.fault.clone() };
+        let closing = line.text.trim_end().strip_suffix('{').filter(|indent| indent.trim().is_empty());
+        let whole =
+            closing.map(|indent| format!("{indent}}}")).and_then(|end| record.up_to(source, distance, &end));
+        Some(whole.unwrap_or(record))
+    }
+
+    /// With the lines that follow it, up to one that starts with `end`.
+    fn up_to(&self, source: &mut Source, distance: usize, end: &str) -> Option<Self> {
+        let mut record = self.clone();
+        let start = end.replace('}', "{");
+        while record.text.len() < MAX_OBJECT_BYTES {
+            let line = source.peek(distance + record.height).filter(|line| !line.text.starts_with(&start))?;
+            record.text.push(' ');
+            record.text += line.text.trim();
+            record.fault = record.fault.or_else(|| line.fault.clone());
+            record.height += 1;
+            if line.text.starts_with(end) {
+                return Some(record);
+            }
+        }
+        None
+    }
+
+    /// Whether it is empty, a comment, or a bracket around all records.
+    fn is_filler(&self) -> bool {
+        let text = self.text.as_str();
+        matches!(text, "" | "[" | "]" | "[]")
+            || text.starts_with("//")
+            || text.starts_with('#')
+            || is_code_fence(text)
+    }
+
+    fn value(&self) -> serde_json::Result<Value> {
+        serde_json::from_str(self.text.strip_suffix(',').unwrap_or(&self.text))
+    }
+}
+
+/// Whether a line is one from `parse --format json`.
 pub(super) fn is_answer(line: &str) -> bool {
-    line.trim_start().starts_with("{\"") && line.contains("\"status\":") && line.contains("\"input\":")
-        || line.contains("\"results\":")
+    line.trim_start().starts_with('{') && line.contains("\"input\":") && line.contains("\"results\":")
 }
 
 /// The first object in the lines ahead that passes a test.
 fn peek_object(source: &mut Source, test: impl Fn(&Object) -> bool) -> Option<Object> {
-    for distance in 0..SAMPLE_LINES {
-        let object = serde_json::from_str(invisible::trim(&source.peek(distance)?.text));
-        if let Some(object) = object.ok().filter(&test) {
+    let mut distance = 0;
+    while distance < SAMPLE_LINES {
+        let record = Record::peek(source, distance)?;
+        if let Ok(Value::Object(object)) = record.value()
+            && test(&object)
+        {
             return Some(object);
         }
+        distance += record.height;
     }
     None
 }

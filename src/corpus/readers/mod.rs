@@ -96,6 +96,10 @@ fn malformed(line: u64, record: &str, problem: &str) -> Item {
     Item { fault: Some(Status::Error(format!("line {line}: {problem}"))), ..item(record, None) }
 }
 
+fn is_code_fence(line: &str) -> bool {
+    line.strip_prefix("```").is_some_and(|language| language.chars().all(char::is_alphanumeric))
+}
+
 /// Whether a text has bytes that could not be decoded.
 fn is_garbled(text: &str) -> bool {
     text.contains([char::REPLACEMENT_CHARACTER, '\0'])

@@ -3,7 +3,7 @@
 //! The `csv` crate accepts any quoting, so one stray quote makes a single field of all the rows up to the next.
 //! Here a field spans lines only if its quote is closed properly, and otherwise only its own line is at fault.
 
-use super::Source;
+use super::{Source, is_code_fence};
 use crate::Status;
 use crate::corpus::invisible;
 
@@ -78,6 +78,15 @@ impl Row {
     /// A cell, which is empty if the row ends before it.
     pub fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", |cell| invisible::trim(cell))
+    }
+
+    pub fn is_comment(&self) -> bool {
+        self.cell(0).starts_with("# ")
+    }
+
+    /// Whether it is one of the lines around a table that has been copied from Markdown.
+    pub fn is_code_fence(&self) -> bool {
+        self.cells.len() == 1 && is_code_fence(self.cell(0))
     }
 
     /// The number of cells with something in them.

@@ -40,7 +40,10 @@ impl Records for Table {
 fn holds_data(row: &Row, columns: &Columns) -> bool {
     let is_comment = columns.text > 0 && row.cells.len() == 1 && row.cell(0).starts_with('#');
     let is_header = columns.header.as_ref().is_some_and(|header| header.cells().eq(row.cells()));
-    (row.filled() > 0 || row.fault.is_some()) && !is_comment && !is_header
+    let lacks_id_and_text =
+        columns.id.is_some_and(|id| row.cell(id).is_empty()) && row.cell(columns.text).is_empty();
+    let is_empty = row.filled() == 0 || lacks_id_and_text && problem(row, columns).is_none();
+    !(is_empty || is_comment || is_header || row.is_code_fence())
 }
 
 fn row_item(row: Row, columns: &Columns) -> Item {
