@@ -49,7 +49,8 @@ impl Columns {
         let top = named_header.unwrap_or_else(|| title_rows(&rows));
         let title: Vec<_> = rows.drain(..top).collect();
         let header = (named_header.is_some() || starts_with_header(&rows)).then(|| rows.remove(0));
-        let width = header.as_ref().map_or_else(|| commonest_width(&rows), |header| header.cells.len());
+        let width =
+            header.as_ref().map_or_else(|| commonest_width(&rows, separator), |header| header.cells.len());
         let mut columns = Self { separator, header, width, text: 0, id: None };
         columns.choose(source, &rows, options)?;
         if let Some(first) = title.first() {
@@ -188,8 +189,7 @@ impl Sample {
     fn divided_rows(&self) -> usize {
         let is_divided = |row: &&Row| match row.cells.as_slice() {
             [first, second, ..] if row.problem.is_none() => {
-                let is_punctuation = matches!(self.separator, ',' | ';') && second.starts_with(' ');
-                !is_punctuation || names::could_be_id(first)
+                !is_punctuation(self.separator, second) || names::could_be_id(first)
             }
             _ => false,
         };
@@ -281,12 +281,21 @@ fn is_most(part: usize, whole: usize) -> bool {
     2 * part > whole
 }
 
-fn commonest_width(rows: &[Row]) -> usize {
-    let count = |width: usize| rows.iter().filter(|row| row.cells.len() == width).count();
-    rows.iter()
-        .map(|row| row.cells.len())
-        .max_by_key(|&width| (count(width), width > 1, Reverse(width)))
-        .unwrap_or(1)
+/// Commas that only punctuate do not count, so that a text without its quotes is an error and is not cut short.
+fn commonest_width(rows: &[Row], separator: char) -> usize {
+    let width = |row: &Row| {
+        let is_tight = |cell: &&String| !is_punctuation(separator, cell);
+        let has_padded_cells = row.cells.get(1).is_some_and(|second| !is_tight(&second));
+        if has_padded_cells { row.cells.len() } else { 1 + row.cells.iter().skip(1).filter(is_tight).count() }
+    };
+    let widths: Vec<_> = rows.iter().map(width).collect();
+    let count = |width: usize| widths.iter().filter(|&&other| other == width).count();
+    widths.iter().copied().max_by_key(|&width| (count(width), width > 1, Reverse(width))).unwrap_or(1)
+}
+
+/// Whether the separator before a cell could be a comma or a semicolon in a sentence.
+fn is_punctuation(separator: char, cell: &str) -> bool {
+    matches!(separator, ',' | ';') && cell.starts_with(' ')
 }
 
 fn wordiness(rows: &[Row], column: usize) -> usize {

@@ -113,8 +113,9 @@ fn quoted(
     for distance in first_line..first_line + MAX_FIELD_LINES {
         let line = &source.peek(distance).ok_or(UNCLOSED)?.text;
         let is_later_line = distance > first_line;
-        let before_quote = line.split('"').next().unwrap_or_default();
-        let is_next_row = is_later_line && has_literal_quotes(separator) && before_quote.contains(separator);
+        let is_next_row = is_later_line
+            && has_literal_quotes(separator)
+            && line.split('"').next().is_some_and(|before_quote| before_quote.contains(separator));
         if is_next_row || contents.len() > MAX_FIELD_BYTES {
             break;
         }

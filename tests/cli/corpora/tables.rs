@@ -77,6 +77,15 @@ fn a_malformed_row_fails_alone() {
 }
 
 #[test]
+fn a_text_without_its_quotes_is_never_cut_short() {
+    let items = shown("1,Yes, dogs bark.\n2,No, I sleep.\n3,We go.\n", &options(Csv));
+    assert!(
+        items[0].starts_with("1: ! line 1: the row has 3 fields") && items[2] == "3: We go.",
+        "{items:?}"
+    );
+}
+
+#[test]
 fn quotes_between_tabs_may_be_text() {
     let table = "id\ttext\n1\t\"Go!\" I said.\n2\t\"It rained.\n3\tWe stayed.\"\n";
     assert_eq!(shown(table, &options(Tsv)), ["1: \"Go!\" I said.", "2: \"It rained.", "3: We stayed.\""]);
