@@ -12,7 +12,7 @@ use infimum_syntax::{Diagnostics, Severity, Sources, maxent};
 
 use crate::accents::Accents;
 use crate::source::open_image;
-use crate::{Error, Report, Source, Status, Token, archive};
+use crate::{Error, Guide, Options, Report, Source, Status, Token, archive};
 
 /// What runs the marker code.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -88,6 +88,15 @@ impl Grammar {
             return Self::compile(Source::open(path)?, engine);
         }
         let image = open_image(path)?;
+        let guide = Guide::in_image(path, &image)?;
+        let mut grammar = Self::from_image(path, image, engine)?;
+        if let Some(guide) = guide {
+            grammar.set_guide(guide)?;
+        }
+        Ok(grammar)
+    }
+
+    fn from_image(path: &Path, image: Image, engine: Engine) -> Result<Self, Error> {
         if image.layout() != infimum_parser::Grammar::LAYOUT {
             return Ok(Self { rebuilt: true, ..Self::compile(Source::from_image(path, &image)?, engine)? });
         }
@@ -142,8 +151,9 @@ impl Grammar {
             )));
         }
         let (contents, sources) = ((&self.compiled, &self.code), self.archive()?);
+        let guide = self.compiled.guide.as_ref().map(|bound| bound.guide().bytes());
         crate::replace::replace(path, |file| {
-            image::write(file, infimum_parser::Grammar::LAYOUT, &contents, &sources)
+            image::write(file, infimum_parser::Grammar::LAYOUT, &contents, &sources, guide)
         })
         .map_err(Error::io(path))
     }
@@ -185,6 +195,35 @@ impl Grammar {
             (feature.ancestors.as_slice(), feature.node, daughters, feature.weight)
         })));
         Ok(())
+    }
+
+    /// Gives it a guide for [pruning](crate::Options::prune), which [`Grammar::save`] puts into the image. Fails if
+    /// the guide was trained for another grammar.
+    pub fn set_guide(&mut self, guide: Guide) -> Result<(), Error> {
+        self.compiled.guide = Some(guide.bind(&self.compiled)?);
+        Ok(())
+    }
+
+    /// Whether it has a guide.
+    pub fn has_guide(&self) -> bool {
+        self.compiled.guide.is_some()
+    }
+
+    /// Fails if no input could be parsed with these options, as when they prune and there is no guide.
+    pub fn check_options(&self, options: &Options) -> Result<(), Error> {
+        if options.prune.is_some() && !self.has_guide() {
+            return Err(Error::Other(
+                "pruning needs a guide, and the grammar has none; make one with `infimum train guide`, and name it \
+                 with --guide when you compile or parse"
+                    .into(),
+            ));
+        }
+        Ok(())
+    }
+
+    /// A hash of its guide, if it has one.
+    pub fn guide_digest(&self) -> Option<u64> {
+        self.compiled.guide.as_ref().map(|bound| bound.guide().digest())
     }
 
     /// Parses from now on as if there were no lexical entries with the names that are `unwanted`.

@@ -60,6 +60,7 @@ pub mod explain;
 pub mod format;
 pub mod frames;
 mod grammar;
+mod guide;
 pub mod lexicon;
 pub mod logic;
 pub mod regression;
@@ -67,6 +68,7 @@ mod replace;
 mod report;
 pub mod robust;
 mod source;
+pub mod train;
 mod tsdb;
 pub mod unification;
 mod versioned;
@@ -74,12 +76,13 @@ mod versioned;
 pub use descriptions::{Descriptions, Place};
 pub use error::Error;
 pub use grammar::{Engine, Grammar, Sizes};
+pub use guide::Guide;
 pub use infimum_machine::image::ImageError;
 pub use infimum_mrs as mrs;
 pub use infimum_parser::profile;
 pub use infimum_parser::{
-    Answer, Derivation, Lattices, Leaf, Limit, Matrix, Options, Parser, Reading, Row, Statistics, Status,
-    Token, Typed, Yield,
+    Answer, Derivation, Lattices, Leaf, Limit, Matrix, Options, Parser, Prune, Reading, Row, Statistics,
+    Status, Token, Typed, Yield,
 };
 pub use report::Report;
 pub use source::Source;

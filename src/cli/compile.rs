@@ -4,7 +4,10 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Args;
-use infimum::{Engine, Error, Grammar, Source};
+use infimum::{Engine, Error, Grammar, Guide, Source};
+use infimum_machine::image;
+
+use crate::source::open_image;
 
 #[derive(Args)]
 pub struct Compile {
@@ -13,12 +16,25 @@ pub struct Compile {
     /// The image to write
     #[arg(short, long, value_name = "IMAGE")]
     output: PathBuf,
+    /// Put this guide into the image, for `parse --prune` [default: the one that an old image has]
+    #[arg(long, value_name = "GUIDE")]
+    guide: Option<PathBuf>,
 }
 
 impl Compile {
     pub fn run(self) -> Result<ExitCode, Error> {
-        let Self { config, output } = self;
-        let grammar = Grammar::compile(Source::open(&config)?, Engine::Jit)?;
+        let Self { config, output, guide } = self;
+        let guide = match guide {
+            Some(path) => Some(Guide::open(path)?),
+            None if image::is_image(&config).unwrap_or(false) => {
+                Guide::in_image(&config, &open_image(&config)?)?
+            }
+            None => None,
+        };
+        let mut grammar = Grammar::compile(Source::open(&config)?, Engine::Jit)?;
+        if let Some(guide) = guide {
+            grammar.set_guide(guide)?;
+        }
         grammar.save(&output)?;
         if let Some(report) = grammar.report().filter(|report| report.warnings() > 0) {
             super::tell(&format!("{} (`infimum check {}` shows them)", report.summary(), config.display()));

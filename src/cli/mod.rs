@@ -17,6 +17,7 @@ mod relaxing;
 mod repl;
 mod run;
 mod test;
+mod train;
 
 use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
@@ -50,6 +51,9 @@ enum Command {
     Test(test::Test),
     /// Parse sentences, one a line
     Parse(parse::Parse),
+    /// Learn a guide for pruned parsing from treebanks
+    #[command(subcommand)]
+    Train(train::Train),
     /// Say why a sentence has no reading: the words at fault, the rule, and the lines of the grammar
     Explain(explain::Explain),
     /// Find the lexical entries that fit a TDL pattern
@@ -94,6 +98,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         Command::Check(command) => command.run(),
         Command::Test(command) => command.run(),
         Command::Parse(command) => command.run(),
+        Command::Train(command) => command.run(),
         Command::Explain(command) => command.run(),
         Command::Lookup(command) => command.run(),
         Command::Frames(command) => command.run(),

@@ -4,13 +4,23 @@ use std::cmp::Reverse;
 use std::fmt::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::time::Duration;
 
 use clap::Args;
 use infimum::corpus::{Encoding, Input};
 use infimum::profile::{Profile, Stage};
-use infimum::{Error, Options, Parser, Status};
+use infimum::{Error, Guide, Options, Parser, Prune, Status};
 
 use super::EngineName;
+
+const STAGES: [(Stage, &str); 6] = [
+    (Stage::Tokens, "Tokens"),
+    (Stage::Words, "Words (each distinct word once)"),
+    (Stage::Guide, "Guide"),
+    (Stage::Chart, "Chart"),
+    (Stage::Ranking, "Ranking"),
+    (Stage::Readings, "Readings"),
+];
 
 #[derive(Args)]
 pub struct ProfileCommand {
@@ -30,6 +40,15 @@ pub struct ProfileCommand {
     /// The encoding of the corpus [default: UTF-8 or UTF-16]
     #[arg(long, value_name = "NAME")]
     encoding: Option<Encoding>,
+    /// Prune the chart with the guide
+    #[arg(long, value_name = "careful|fast")]
+    prune: Option<Prune>,
+    /// The guide to prune with [default: the one in the image]
+    #[arg(long, value_name = "GUIDE")]
+    guide: Option<PathBuf>,
+    /// Give up on an input after this time
+    #[arg(long, value_name = "SECONDS", value_parser = super::common::seconds)]
+    timeout: Option<Duration>,
     /// What runs the grammar's code
     #[arg(long, value_enum, default_value = "jit")]
     engine: EngineName,
@@ -41,10 +60,16 @@ impl ProfileCommand {
         if let Some(Status::Error(problem)) = items.iter().find_map(|item| item.fault.as_ref()) {
             return Err(Error::Other(format!("{}: {problem}", self.corpus.display())));
         }
-        let grammar = super::open(&self.grammar, self.engine.into())?;
+        let mut grammar = super::open(&self.grammar, self.engine.into())?;
+        if let Some(path) = &self.guide {
+            grammar.set_guide(Guide::open(path)?)?;
+        }
         items.iter_mut().for_each(|item| grammar.normalize(&mut item.text));
         let mut options = Options::default();
         (options.results, options.count, options.yy) = (1, self.count, self.yy);
+        options.prune = self.prune;
+        options.timeout = self.timeout;
+        grammar.check_options(&options)?;
         let work = |parser: &mut Parser<'_>, ()| {
             parser.start_profile();
             let parsed = items
@@ -59,16 +84,11 @@ impl ProfileCommand {
 }
 
 fn report(profile: &Profile, inputs: usize, parsed: usize, top: usize) -> String {
-    let milliseconds = |time: std::time::Duration| time.as_secs_f64() * 1000.0;
+    let milliseconds = |time: Duration| time.as_secs_f64() * 1000.0;
     let total = milliseconds(profile.stages.values().sum());
     let mut out = format!("{inputs} inputs, {parsed} parsed, {total:.1} ms\n");
-    for (&stage, &time) in &profile.stages {
-        let title = match stage {
-            Stage::Tokens => "Tokens",
-            Stage::Words => "Words (each distinct word once)",
-            Stage::Chart => "Chart",
-            _ => "Readings",
-        };
+    for (stage, title) in STAGES {
+        let Some(&time) = profile.stages.get(&stage) else { continue };
         let _ = writeln!(
             out,
             "\n{title}: {:.1} ms, {:.0}%",

@@ -97,6 +97,7 @@ fn build(
         model,
         labels,
         semantics,
+        guide: None,
     };
     if is_sound {
         lower::arrays(&mut grammar, &draft, &children);

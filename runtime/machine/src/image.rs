@@ -5,6 +5,9 @@
 //! from. The header and the sources keep their format from release to release. The other two parts follow
 //! the engine, so they carry a layout number of their own, and an image with another layout is rebuilt
 //! from its sources. All numbers are little-endian.
+//!
+//! Version 2 is for an image with an *attachment*, which has a format and a checksum of its own. It follows the
+//! sources at the next multiple of 64, and the last 16 bytes say where the sources end and where it starts.
 
 use std::fmt;
 use std::fs::File;
@@ -19,11 +22,15 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 
-use crate::table::{self, ALIGNMENT, Area};
+use crate::table::{self, ALIGNMENT, Area, Table};
 
 const MAGIC: [u8; 8] = *b"\x89Infimum";
-/// The version of the header and the sources.
-pub const FORMAT_VERSION: u32 = 1;
+/// The latest version of the header and the sources.
+pub const FORMAT_VERSION: u32 = 2;
+/// The version of an image without an attachment.
+const PLAIN_VERSION: u32 = 1;
+/// The end of the sources, and the start of the attachment.
+type Trailer = [u64; 2];
 
 const _: () = assert!(cfg!(target_endian = "little"), "images are little-endian");
 
@@ -105,6 +112,8 @@ pub fn is_image(path: &Path) -> io::Result<bool> {
 pub struct Image {
     bytes: Arc<Mmap>,
     header: Header,
+    sources: Range<usize>,
+    attachment: Option<Range<usize>>,
 }
 
 impl Image {
@@ -127,7 +136,18 @@ impl Image {
         if header.length != found {
             return Err(ImageError::Length { expected: Some(header.length), found });
         }
-        Ok(Self { bytes: Arc::new(bytes), header })
+        let mut sources = header.sources as usize..bytes.len();
+        let mut attachment = None;
+        if header.version > PLAIN_VERSION {
+            let end = bytes.len() - size_of::<Trailer>();
+            let [sources_end, start]: Trailer = bytemuck::pod_read_unaligned(&bytes[end..]);
+            if ![header.sources, sources_end, start, end as u64].is_sorted() {
+                return Err(ImageError::Damaged("trailer".into()));
+            }
+            sources.end = sources_end as usize;
+            attachment = Some(start as usize..end);
+        }
+        Ok(Self { bytes: Arc::new(bytes), header, sources, attachment })
     }
 
     /// The layout number that the image was written with.
@@ -146,7 +166,14 @@ impl Image {
 
     /// The sources, as they were given to [`write`].
     pub fn sources(&self) -> Result<&[u8], ImageError> {
-        self.checked(self.header.sources as usize..self.bytes.len(), self.header.sources_checksum, "sources")
+        self.checked(self.sources.clone(), self.header.sources_checksum, "sources")
+    }
+
+    /// The attachment that was given to [`write`], if there was one.
+    pub fn attachment(&self) -> Result<Option<Table<u32>>, ImageError> {
+        let words =
+            |range| Table::within(&self.bytes, range).ok_or_else(|| ImageError::Damaged("trailer".into()));
+        self.attachment.clone().map(words).transpose()
     }
 
     fn checked(&self, part: Range<usize>, checksum: u64, name: &str) -> Result<&[u8], ImageError> {
@@ -187,7 +214,13 @@ impl Area for Output {
 }
 
 /// Writes an image to an empty file.
-pub fn write<T: Serialize>(file: &File, layout: u32, contents: &T, sources: &[u8]) -> io::Result<()> {
+pub fn write<T: Serialize>(
+    file: &File,
+    layout: u32,
+    contents: &T,
+    sources: &[u8],
+    attachment: Option<&[u8]>,
+) -> io::Result<()> {
     let mut file = BufWriter::new(file.try_clone()?);
     file.write_all(&[0; HEADER])?;
     let output = Output { file, written: 0, checksum: Xxh3Default::new(), status: Ok(()) };
@@ -196,11 +229,20 @@ pub fn write<T: Serialize>(file: &File, layout: u32, contents: &T, sources: &[u8
     let Output { mut file, written, checksum, status } = output;
     status?;
     file.write_all(sources)?;
+    let mut length = HEADER + written + sources.len();
+    if let Some(attachment) = attachment {
+        let start = length.next_multiple_of(ALIGNMENT);
+        let trailer: Trailer = [length as u64, start as u64];
+        file.write_all(&[0; ALIGNMENT][..start - length])?;
+        file.write_all(attachment)?;
+        file.write_all(bytemuck::bytes_of(&trailer))?;
+        length = start + attachment.len() + size_of::<Trailer>();
+    }
     let mut header = Header {
         magic: MAGIC,
-        version: FORMAT_VERSION,
+        version: if attachment.is_some() { FORMAT_VERSION } else { PLAIN_VERSION },
         layout,
-        length: (HEADER + written + sources.len()) as u64,
+        length: length as u64,
         directory: directory as u64,
         sources: (HEADER + written) as u64,
         compiled_checksum: checksum.digest(),

@@ -49,6 +49,19 @@ impl<T: Pod> Table<T> {
         result
     }
 
+    /// Maps a file that holds nothing but the items. Bytes after the last whole one are left out.
+    pub fn map(file: &std::fs::File) -> std::io::Result<Self> {
+        let mapping = Arc::new(map(file)?);
+        let whole_items = 0..mapping.len() - mapping.len() % size_of::<T>();
+        Ok(Self::within(&mapping, whole_items).unwrap_or_default())
+    }
+
+    /// The items in a range of a mapped file, if it is there and has their alignment.
+    pub(crate) fn within(mapping: &Arc<Mmap>, range: Range<usize>) -> Option<Self> {
+        let items: &[T] = bytemuck::try_cast_slice(mapping.get(range)?).ok()?;
+        Some(Self { items: NonNull::from(items), owner: Owner::Image { _mapping: mapping.clone() } })
+    }
+
     /// Adds an item at the end.
     pub fn push(&mut self, item: T) {
         self.edit(|items| items.push(item));
@@ -128,7 +141,7 @@ pub(crate) fn read_from<R>(image: Arc<Mmap>, area: Range<usize>, deserialise: im
 
 /// Maps a file for reading.
 pub(crate) fn map(file: &std::fs::File) -> std::io::Result<Mmap> {
-    // SAFETY: images are replaced by rename and never changed in place, so the mapped bytes stay as they are.
+    // SAFETY: images and guides are replaced by rename and never changed in place, so the mapped bytes stay as they are.
     unsafe { Mmap::map(file) }
 }
 
@@ -146,9 +159,9 @@ impl<'de, T: Pod> Deserialize<'de> for Table<T> {
         let (start, length) = <(usize, usize)>::deserialize(deserializer)?;
         let table = READING.with_borrow(|reading| {
             let (image, area) = reading.as_ref()?;
-            let bytes = image.get(area.clone())?.get(start..)?.get(..length)?;
-            let items: &[T] = bytemuck::try_cast_slice(bytes).ok()?;
-            Some(Self { items: NonNull::from(items), owner: Owner::Image { _mapping: image.clone() } })
+            let start = area.start.checked_add(start)?;
+            let end = start.checked_add(length).filter(|&end| end <= area.end)?;
+            Self::within(image, start..end)
         });
         table.ok_or_else(|| de::Error::custom("a table lies outside the image"))
     }

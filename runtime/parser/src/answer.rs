@@ -4,7 +4,7 @@ use infimum_machine::OwnedStructure;
 use infimum_mrs::Mrs;
 
 use crate::robust::Violation;
-use crate::{Derivation, Lattices};
+use crate::{Derivation, Lattices, Prune};
 
 /// The outcome for one input.
 #[derive(Clone, Debug)]
@@ -18,6 +18,8 @@ pub struct Answer {
     pub results: Vec<Reading>,
     /// Whether there is no strict reading, and the results are those of robust parsing.
     pub is_relaxed: bool,
+    /// How the search was pruned, if it was. The readings are then only some of all.
+    pub pruned: Option<Prune>,
     /// How much work it was.
     pub statistics: Statistics,
     /// The tokens, if [`Options::lattices`](crate::Options::lattices) asked for them.
@@ -27,7 +29,7 @@ pub struct Answer {
 impl From<Status> for Answer {
     fn from(status: Status) -> Self {
         let (results, statistics, lattices) = Default::default();
-        Self { status, readings: 0, results, is_relaxed: false, statistics, lattices }
+        Self { status, readings: 0, results, is_relaxed: false, pruned: None, statistics, lattices }
     }
 }
 
@@ -75,6 +77,8 @@ pub enum Limit {
     Interrupt,
     /// [`Robust::max_effort`](crate::robust::Robust::max_effort).
     Effort,
+    /// [`Options::prune`](crate::Options::prune) has left out parts of the chart, and the rest has no reading.
+    Pruning,
 }
 
 impl Limit {
@@ -87,6 +91,7 @@ impl Limit {
             Self::Runaway => "runaway",
             Self::Interrupt => "interrupt",
             Self::Effort => "max-effort",
+            Self::Pruning => "prune",
         }
     }
 }

@@ -8,6 +8,7 @@ use infimum_machine::{
 use serde::{Deserialize, Serialize};
 
 use crate::chart::Syntax;
+use crate::pruning::BoundGuide;
 use crate::readings::{Labels, Model, Root};
 use crate::semantics::Semantics;
 use crate::tokens::Tokenizer;
@@ -49,11 +50,14 @@ pub struct Grammar {
     pub labels: Labels,
     /// From a sign to its MRS.
     pub semantics: Semantics,
+    /// What steers pruned parsing. An image keeps it apart from the rest.
+    #[serde(skip)]
+    pub guide: Option<BoundGuide>,
 }
 
 impl Grammar {
     /// Changes whenever the stored form of a grammar, or what its marker code means, does.
-    pub const LAYOUT: u32 = 6;
+    pub const LAYOUT: u32 = 7;
 
     /// The signature of whole structures.
     #[inline]

@@ -4,6 +4,7 @@
 //! |---|---|---|
 //! | tokenising, tagging and token mapping | [`tokens`] | a lattice of tokens |
 //! | morphology, lookup, lexical rules and filters | [`words`] | lexical edges |
+//! | on request, a guide's forecast | [`pruning`] | a beam for the chart |
 //! | syntax, on restricted structures | [`chart`] | a packed forest that holds all readings |
 //! | unpacking, on whole structures | [`readings`] | the readings, best first |
 //! | semantics | [`semantics`] | an MRS for each |
@@ -22,6 +23,7 @@ pub mod mapping;
 mod matrix;
 mod parser;
 pub mod profile;
+pub mod pruning;
 pub mod readings;
 pub mod robust;
 pub mod semantics;
@@ -36,3 +38,4 @@ pub use infimum_text::Token;
 pub use lattices::Lattices;
 pub use matrix::{Matrix, Row};
 pub use parser::{EdgeSummary, Inspection, Options, Parser};
+pub use pruning::Prune;

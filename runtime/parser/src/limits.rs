@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use crate::{Limit, Options, Status};
 
 /// The clock is read once in this many steps.
-const STEPS_BETWEEN_CHECKS: u32 = 64;
+const STEPS_BETWEEN_CHECKS: u64 = 64;
 
 /// What is left for the current input.
 #[derive(Default)]
@@ -16,7 +16,9 @@ pub(crate) struct Budget {
     max_bytes: usize,
     /// The memory of finished stages, new words and results.
     held: usize,
-    steps: u32,
+    steps: u64,
+    /// The step after which a pruned search gives up.
+    last_step: Option<u64>,
     interrupt: Option<Arc<AtomicBool>>,
 }
 
@@ -24,12 +26,29 @@ impl Budget {
     pub fn new(options: &Options) -> Self {
         let timeout = options.timeout.map(|timeout| (Instant::now(), timeout));
         let max_bytes = options.max_memory.min(options.max_chart_memory);
-        Self { timeout, max_bytes, held: 0, steps: 0, interrupt: options.interrupt.clone() }
+        Self { timeout, max_bytes, held: 0, steps: 0, last_step: None, interrupt: options.interrupt.clone() }
     }
 
-    /// Counts no memory of the stages so far, whose results are given up. The clock runs on.
+    /// Counts no memory of the stages so far, whose results are given up. The clock and the steps run on.
     pub fn free(&mut self, options: &Options) {
-        *self = Self { timeout: self.timeout, ..Self::new(options) };
+        *self = Self {
+            timeout: self.timeout,
+            steps: self.steps,
+            last_step: self.last_step,
+            ..Self::new(options)
+        };
+    }
+
+    /// Allows only so many more steps, or any number. Unlike time, they are the same on every run.
+    pub fn limit_effort(&mut self, steps: Option<u64>) {
+        self.steps = 0;
+        self.last_step = steps;
+    }
+
+    /// Starts the clock again, for a share of the time.
+    pub fn grant_extra_time(&mut self, share: f64) {
+        self.timeout =
+            self.timeout.map(|(_, timeout)| (Instant::now() - timeout.mul_f64(1.0 - share), timeout));
     }
 
     /// Counts the memory of the finished chart from here on.
@@ -61,6 +80,10 @@ impl Budget {
                 limit: Limit::Interrupt,
                 message: format!("interrupted while {stage}"),
             });
+        }
+        if self.last_step.is_some_and(|last| self.steps > last) {
+            let message = format!("prune: gave up while {stage}; parsing without pruning may find a reading");
+            return Err(Status::Limit { limit: Limit::Pruning, message });
         }
         match self.timeout {
             Some((start, timeout)) if start.elapsed() > timeout => {

@@ -1,6 +1,7 @@
 //! Runs the stages in order.
 
 mod inspect;
+mod pruned;
 mod recover;
 mod spelling;
 
@@ -16,13 +17,13 @@ use infimum_machine::{Heap, Structure, TypeId};
 
 use crate::chart::Chart;
 use crate::limits::{self, Budget};
-use crate::profile::{Profile, Stage};
+use crate::profile::{Profile, Recorder, Stage};
 use crate::readings::{Forest, Unpacker};
 use crate::robust::{Relaxation, Robust};
 use crate::strings::Strings;
 use crate::tokens::Tokens;
 use crate::words::{Gaps, LexicalEdge, SharedWords, WordCache};
-use crate::{Answer, Grammar, Status};
+use crate::{Answer, Grammar, Limit, Prune, Status};
 
 /// The analyses of words are forgotten when the inputs have brought this many strings.
 const MAX_NEW_STRINGS: usize = 1 << 17;
@@ -52,6 +53,8 @@ pub struct Options {
     pub yy_rules: bool,
     /// Whether to pack the chart. The readings are the same either way.
     pub packing: bool,
+    /// How to prune the chart with the grammar's guide, instead of finding all readings.
+    pub prune: Option<Prune>,
     /// The roots to use, as places in [`Grammar::roots`], instead of the grammar's parsing roots.
     pub roots: Option<Vec<usize>>,
     /// What to do with an input that has no reading, instead of just saying so.
@@ -81,6 +84,7 @@ impl Default for Options {
             yy: false,
             yy_rules: false,
             packing: true,
+            prune: None,
             roots: None,
             robust: None,
             timeout: None,
@@ -100,7 +104,7 @@ pub(crate) struct Work<'g> {
     pub strings: Strings<'g>,
     pub shared_words: Option<Arc<SharedWords<'g>>>,
     pub budget: Budget,
-    pub profile: Option<Box<Profile>>,
+    pub profile: Option<Box<Recorder>>,
     /// Present while the stages run by fuzzy unification.
     pub relaxation: Option<Box<Relaxation>>,
 }
@@ -152,14 +156,14 @@ impl<'g> Parser<'g> {
         self.work.shared_words = Some(words);
     }
 
-    /// Starts to count where the work goes, which slows parsing down.
+    /// Starts to count where the work goes, which slows parsing down by a few percent.
     pub fn start_profile(&mut self) {
-        self.work.profile = Some(Box::default());
+        self.work.profile = Some(Box::new(Recorder::new(self.work.grammar)));
     }
 
     /// Stops counting, and returns the counts since [`Parser::start_profile`].
     pub fn take_profile(&mut self) -> Option<Profile> {
-        self.work.profile.take().map(|profile| *profile)
+        self.work.profile.take().map(|recorder| recorder.finish(self.work.grammar))
     }
 
     /// The text of a string in the structures of the last answer, or the name of a type.
@@ -187,24 +191,33 @@ impl<'g> Parser<'g> {
         edges.unwrap_or_default()
     }
 
-    /// Parses one line.
-    pub fn parse(&mut self, input: &str, options: &Options) -> Answer {
+    fn forget_words_if_full(&mut self) {
         if self.words.is_full() || self.work.strings.used() > MAX_NEW_STRINGS {
             self.words.clear();
             self.tokens = Tokens::default();
             self.work.strings = Strings::new(&self.work.grammar.hierarchy);
         }
+    }
+
+    /// Parses one line.
+    pub fn parse(&mut self, input: &str, options: &Options) -> Answer {
+        self.forget_words_if_full();
         self.work.budget = Budget::new(options);
         self.work.heap.take_overflow();
-        let mut answer = Answer::from(Status::NoParse);
+        let mut answer = Answer { pruned: options.prune, ..Answer::from(Status::NoParse) };
         match self.run(input, options, &mut answer) {
             Err(status) => answer.status = status,
             Ok(()) if answer.readings > 0 => answer.status = Status::Parsed,
             Ok(()) => {}
         }
-        if let (Some(robust), Status::NoParse | Status::LexicalGap { .. }) = (&options.robust, &answer.status)
-            && !self.tokens.list.is_empty()
-        {
+        let can_recover = match answer.status {
+            Status::NoParse | Status::LexicalGap { .. } => !self.tokens.list.is_empty(),
+            Status::Limit { limit: Limit::Pruning | Limit::Timeout | Limit::Memory, .. } => {
+                answer.readings == 0 && answer.statistics.lexical_edges > 0
+            }
+            _ => false,
+        };
+        if let Some(robust) = options.robust.as_ref().filter(|_| can_recover) {
             self.recover(options, robust, &mut answer).unwrap_or_else(|status| answer.status = status);
             if !options.lattices {
                 answer.lattices = Default::default();
@@ -214,7 +227,10 @@ impl<'g> Parser<'g> {
     }
 
     fn run(&mut self, input: &str, options: &Options, answer: &mut Answer) -> Result<(), Status> {
-        let Self { work, tokens, words, chart, unpacker, .. } = self;
+        let Self { work, tokens, words, .. } = self;
+        if options.prune.is_some() {
+            pruned::guide_of(work.grammar)?;
+        }
         let mut clock = work.clock();
         let read = tokens.read(work, input, options);
         work.note_stage(Stage::Tokens, &mut clock);
@@ -230,12 +246,27 @@ impl<'g> Parser<'g> {
         work.note_stage(Stage::Words, &mut clock);
         let edges = edges?;
         answer.statistics.lexical_edges = edges.len();
-        let built = chart.build(work, words, &edges, tokens.last_vertex, options.packing);
+        match options.prune {
+            Some(mode) => self.search_pruned(mode, &edges, options, answer),
+            None => self.search(&edges, options, answer),
+        }
+    }
+
+    /// Builds the chart over the lexical edges, and unpacks it.
+    fn search(
+        &mut self,
+        edges: &[LexicalEdge],
+        options: &Options,
+        answer: &mut Answer,
+    ) -> Result<(), Status> {
+        let Self { work, tokens, words, chart, unpacker, .. } = self;
+        let mut clock = work.clock();
+        let built = chart.build(work, words, edges, tokens.last_vertex, options.packing);
         chart.count(&mut answer.statistics);
         work.note_stage(Stage::Chart, &mut clock);
         built?;
         work.budget.start_unpacking(*answer.statistics.chart_bytes.insert(chart.bytes()), options);
-        let unpacked = unpacker.unpack(work, Forest { tokens, words, edges: &edges, chart }, options, answer);
+        let unpacked = unpacker.unpack(work, Forest { tokens, words, edges, chart }, options, answer);
         work.note_stage(Stage::Readings, &mut clock);
         unpacked
     }

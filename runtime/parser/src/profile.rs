@@ -5,8 +5,14 @@ use std::time::{Duration, Instant};
 
 use infimum_machine::{Address, Failure, FeatureId, Unifier};
 
-use crate::RuleId;
 use crate::parser::Work;
+use crate::{Grammar, RuleId};
+
+/// Finding the path of a failure takes far longer than the failure. It is done for the first ones, and then for one in
+/// so many, a prime so that it falls in with no rhythm of the rules.
+const PLACED_FAILURES: u64 = 10_000;
+const FAILURES_IN_A_SAMPLE: u64 = 211;
+const STAGES: usize = Stage::Ranking as usize + 1;
 
 /// The stages of parsing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -18,8 +24,12 @@ pub enum Stage {
     Words,
     /// Building the packed chart.
     Chart,
-    /// Unpacking, roots and semantics.
+    /// Unpacking, roots and semantics, without [`Stage::Ranking`].
     Readings,
+    /// Running the guide, between words and chart, if the search is pruned.
+    Guide,
+    /// Scoring the forest with the model, so that the best tree is unpacked first.
+    Ranking,
 }
 
 /// The work for one rule in one stage.
@@ -44,7 +54,8 @@ pub struct Profile {
     pub stages: BTreeMap<Stage, Duration>,
     /// By stage and rule name.
     pub rules: BTreeMap<(Stage, String), RuleWork>,
-    /// By stage and path in a daughter, how many unifications have failed there.
+    /// By stage and path in a daughter, how many unifications have failed there. Beyond the first ten thousand,
+    /// this is estimated from a sample.
     pub failures: BTreeMap<(Stage, String), u64>,
 }
 
@@ -56,6 +67,38 @@ pub(crate) enum Outcome {
     Edge,
 }
 
+/// A profile that is being taken.
+pub(crate) struct Recorder {
+    profile: Profile,
+    /// By rule and stage.
+    rules: Vec<[Option<(Stage, RuleWork)>; STAGES]>,
+    failures: u64,
+    /// The time since the present stage began that is not its own.
+    interludes: Duration,
+}
+
+impl Recorder {
+    pub fn new(grammar: &Grammar) -> Self {
+        let rules = vec![[None; STAGES]; grammar.rules.len()];
+        Self { profile: Profile::default(), rules, failures: 0, interludes: Duration::ZERO }
+    }
+
+    pub fn finish(mut self, grammar: &Grammar) -> Profile {
+        for (rule, stages) in grammar.rules.iter().zip(self.rules) {
+            let worked = stages.into_iter().flatten();
+            self.profile.rules.extend(worked.map(|(stage, work)| ((stage, rule.name.clone()), work)));
+        }
+        self.profile
+    }
+}
+
+/// A failure whose path is wanted.
+pub(crate) struct Sample {
+    /// The number of failures that it stands for.
+    weight: u64,
+    start: Instant,
+}
+
 impl Work<'_> {
     /// The time, if a profile is being taken.
     #[inline]
@@ -65,48 +108,56 @@ impl Work<'_> {
 
     /// Counts the time since `clock` for a stage, and starts it again.
     pub fn note_stage(&mut self, stage: Stage, clock: &mut Option<Instant>) {
-        if let (Some(profile), Some(start)) = (&mut self.profile, clock) {
-            *profile.stages.entry(stage).or_default() += std::mem::replace(start, Instant::now()).elapsed();
+        if let (Some(recorder), Some(start)) = (&mut self.profile, clock) {
+            let time = std::mem::replace(start, Instant::now()).elapsed();
+            let own = time.saturating_sub(std::mem::take(&mut recorder.interludes));
+            *recorder.profile.stages.entry(stage).or_default() += own;
         }
     }
 
-    /// Counts a rule application that began at `clock`. After a failure, the heap is as that left it, with
-    /// the daughters at `daughters`.
+    /// Takes the time since `clock` from the present stage, and gives it to another or to none.
     #[inline]
-    pub fn note_rule(
-        &mut self,
-        stage: Stage,
-        rule: RuleId,
-        clock: Option<Instant>,
-        outcome: Outcome,
-        daughters: &[Address],
-    ) {
-        if let Some(start) = clock {
-            self.count_rule(stage, rule, start.elapsed(), outcome, daughters);
+    pub fn note_interlude(&mut self, stage: Option<Stage>, clock: Option<Instant>) {
+        if let (Some(recorder), Some(start)) = (&mut self.profile, clock) {
+            let time = start.elapsed();
+            recorder.interludes += time;
+            if let Some(stage) = stage {
+                *recorder.profile.stages.entry(stage).or_default() += time;
+            }
         }
     }
 
-    #[cold]
-    fn count_rule(
-        &mut self,
-        stage: Stage,
-        rule: RuleId,
-        time: Duration,
-        outcome: Outcome,
-        daughters: &[Address],
-    ) {
-        let (grammar, Some(profile)) = (self.grammar, &mut self.profile) else { return };
-        let work = profile.rules.entry((stage, grammar.rule(rule).name.clone())).or_default();
-        work.attempts += 1;
-        work.successes += u64::from(outcome != Outcome::Failed);
-        work.edges += u64::from(outcome == Outcome::Edge);
-        work.time += time;
-        if outcome == Outcome::Failed {
-            let record = (stage == Stage::Chart).then_some(grammar.syntax.record.as_slice());
-            let place = failing_place(&mut self.heap.resume(grammar.signature()), daughters, record);
-
-            *profile.failures.entry((stage, place)).or_default() += 1;
+    /// Counts a rule application that began at `clock`.
+    #[inline]
+    pub fn note_rule(&mut self, stage: Stage, rule: RuleId, clock: Option<Instant>, outcome: Outcome) {
+        if let (Some(start), Some(recorder)) = (clock, &mut self.profile) {
+            let (_, work) =
+                recorder.rules[rule.index()][stage as usize].get_or_insert((stage, RuleWork::default()));
+            work.attempts += 1;
+            work.successes += u64::from(outcome != Outcome::Failed);
+            work.edges += u64::from(outcome == Outcome::Edge);
+            work.time += start.elapsed();
         }
+    }
+
+    /// Counts a failure, and says whether a profile wants its path. The time until it is placed counts for no stage.
+    #[inline]
+    pub fn sample_failure(&mut self) -> Option<Sample> {
+        let recorder = self.profile.as_mut()?;
+        recorder.failures += 1;
+        let weight = if recorder.failures <= PLACED_FAILURES { 1 } else { FAILURES_IN_A_SAMPLE };
+        recorder.failures.is_multiple_of(weight).then(|| Sample { weight, start: Instant::now() })
+    }
+
+    /// Counts the path of a failure. The heap is as that left it, with the daughters at `daughters`.
+    #[cold]
+    pub fn place_failure(&mut self, sample: Sample, stage: Stage, daughters: &[Address]) {
+        let record = (stage == Stage::Chart).then_some(self.grammar.syntax.record.as_slice());
+        let place = failing_place(&mut self.heap.resume(self.grammar.signature()), daughters, record);
+        if let Some(recorder) = &mut self.profile {
+            *recorder.profile.failures.entry((stage, place)).or_default() += sample.weight;
+        }
+        self.note_interlude(None, Some(sample.start));
     }
 }
 

@@ -9,6 +9,7 @@
 
 mod categories;
 mod packing;
+mod pruned;
 mod relaxed;
 mod syntax;
 
@@ -23,8 +24,9 @@ use smallvec::SmallVec;
 
 use crate::parser::Work;
 use crate::profile::{Outcome, Stage};
+use crate::pruning::Beam;
 use crate::words::{LexicalEdge, WordCache};
-use crate::{Statistics, Status};
+use crate::{Grammar, Statistics, Status};
 use categories::{Categories, Memo};
 use packing::{Cell, Mother};
 
@@ -95,6 +97,10 @@ pub(crate) struct Chart {
     pub spanning: Vec<EdgeId>,
     /// If this is present, edges that no rule can use are kept too, and it gets all with their vertices.
     pub fragments: Option<Vec<([u32; 2], EdgeId)>>,
+    /// If this is present, only what it lets through is built.
+    pub beam: Option<Box<Beam>>,
+    /// If this is present, no rule is applied over more positions.
+    pub longest_phrase: Option<u32>,
     columns: Vec<Column>,
     /// By start vertex, the rules and daughters that wait for that cell of the current column.
     waiting: Vec<Vec<(u32, u32)>>,
@@ -107,6 +113,10 @@ pub(crate) struct Chart {
 impl Chart {
     pub fn edge(&self, id: EdgeId) -> &Edge {
         &self.edges[id.index()]
+    }
+
+    pub fn edge_count(&self) -> usize {
+        self.edges.len()
     }
 
     pub fn way(&self, id: WayId) -> Way {
@@ -165,8 +175,12 @@ impl Chart {
                 if self.waiting[start as usize].is_empty() && !order.peek().is_some_and(here) {
                     continue;
                 }
-                self.open_cell(syntax, &partial, [start, end, last], packing);
+                self.open_cell(work.grammar, &partial, [start, end, last], packing);
                 while let Some(at) = order.next_if(here) {
+                    if let Some(beam) = &mut self.beam {
+                        let Some(penalty) = beam.word(at, [start, end]) else { continue };
+                        beam.placing = penalty;
+                    }
                     let finished =
                         words.item(lexical[at as usize].item).finished.as_ref().expect("a finished item");
                     let category = self.categories.add(finished.category.get());
@@ -187,14 +201,22 @@ impl Chart {
         Ok(())
     }
 
+    /// Forgets the categories of earlier charts, and what rules have made of them.
+    pub fn forget_categories(&mut self) {
+        self.categories.clear();
+        self.memo.clear();
+        (self.attempts, self.failures) = (0, 0);
+    }
+
     fn reset(&mut self, syntax: &Syntax, compared_paths: usize, last: usize) {
         self.edges.clear();
         self.ways.clear();
         self.daughters.clear();
-        self.categories.clear();
-        self.memo.clear();
         self.spanning.clear();
-        (self.attempts, self.failures) = (0, 0);
+        // The attempts under ever wider beams share what they find out.
+        if self.beam.is_none() {
+            self.forget_categories();
+        }
         self.waiting.resize_with(self.waiting.len().max(last), Vec::new);
         self.waiting.iter_mut().for_each(Vec::clear);
         self.columns.resize_with(self.columns.len().max(last + 1), Column::default);
@@ -206,7 +228,8 @@ impl Chart {
     }
 
     /// Starts a cell, and works out which places an edge over its span can fill at all.
-    fn open_cell(&mut self, syntax: &Syntax, partial: &[u64], [start, end, last]: [u32; 3], packing: bool) {
+    fn open_cell(&mut self, grammar: &Grammar, partial: &[u64], [start, end, last]: [u32; 3], packing: bool) {
+        let syntax = &grammar.syntax;
         let whole = start == 0 && end == last;
         self.cell.reset([start, end], self.edges.len() as u32, whole, packing);
         let (usable, words) = (&mut self.cell.usable, syntax.joint_words());
@@ -220,6 +243,12 @@ impl Chart {
             .iter_mut()
             .zip(&self.columns[start as usize].joints)
             .for_each(|(after, before)| *after &= before);
+        if let Some(beam) = &self.beam {
+            beam.mask(grammar, [start, end], 0.0, usable);
+        }
+        if self.longest_phrase.is_some_and(|longest| end - start > longest) {
+            self.waiting[start as usize].clear();
+        }
     }
 
     /// Applies the rules that wait for the cell, and then unary rules until nothing more follows.
@@ -233,6 +262,9 @@ impl Chart {
                 return Err(Status::runaway(format!(
                     "runaway: the unary rule `{name}` keeps applying to its own result"
                 )));
+            }
+            if self.beam.is_some() {
+                self.prune_batch(work.grammar, &mut batch);
             }
             // One rule at a time, and one step at a time for all, keeps the code in the processor's caches.
             batch.sort_unstable_by_key(|&(rule, daughters)| u64::from(rule) << 32 | u64::from(daughters));
@@ -270,9 +302,8 @@ impl Chart {
         let category = |edge: EdgeId| self.edges[edge.index()].category;
         let application = (number, [category(daughters[0]), category(daughters[arity - 1])]);
         let mother = match self.memo.get(application) {
-            // A profile wants to know where the rule fails.
-            Some(known) if known.is_some() || clock.is_none() => known,
-            _ => {
+            Some(known) => known,
+            None => {
                 let categories = daughters.iter().map(|&edge| self.categories.get(category(edge)));
                 let merged =
                     work.engine.merge(rule.merge, work.heap.start(grammar.chart_signature()), categories);
@@ -288,7 +319,13 @@ impl Chart {
             return Ok(());
         }
         self.failures += 1;
-        work.note_rule(Stage::Chart, rule.rule, clock, Outcome::Failed, &work.engine.daughters()[..arity]);
+        work.note_rule(Stage::Chart, rule.rule, clock, Outcome::Failed);
+        if let Some(sample) = work.sample_failure() {
+            // The memo does not say where the rule has failed.
+            let categories = daughters.iter().map(|&edge| self.categories.get(category(edge)));
+            let _ = work.engine.merge(rule.merge, work.heap.start(grammar.chart_signature()), categories);
+            work.place_failure(sample, Stage::Chart, &work.engine.daughters()[..arity]);
+        }
         work.check_overflow(&grammar.rule(rule.rule).name)
     }
 
@@ -298,6 +335,9 @@ impl Chart {
         let (grammar, edges) = (work.grammar, self.edges.len());
         let Mother { rule, daughters, result, time } = self.cell.mothers[number];
         let clock = time.and_then(|time| Instant::now().checked_sub(time));
+        if self.beam.is_some() {
+            self.announce(grammar, rule, daughters);
+        }
         let (source, rule) = (Source::Rule { rule, daughters }, &grammar.syntax.rules[rule as usize]);
         work.budget.step("building the chart", || self.bytes())?;
         if !self.place_again(grammar, result, source) {
@@ -322,7 +362,6 @@ impl Chart {
             rule.rule,
             clock,
             if self.edges.len() > edges { Outcome::Edge } else { Outcome::Packed },
-            &[],
         );
         Ok(())
     }
@@ -330,6 +369,9 @@ impl Chart {
     /// Makes the cell's edges available as left sisters, and finds their own.
     fn close_cell(&mut self, work: &mut Work<'_>) -> Result<(), Status> {
         let syntax = &work.grammar.syntax;
+        if self.beam.is_some() {
+            self.prune_markers(work.grammar);
+        }
         let (words, column) = (syntax.joint_words(), &mut self.columns[self.cell.end as usize]);
         let mut searches = std::mem::take(&mut self.cell.searches);
         for edge in self.cell.visible() {
@@ -362,7 +404,12 @@ impl Chart {
             work.engine.search(joint.search, &column.array, self.cell.codes(edge), |lane| {
                 let left = EdgeId(column.first_edge + lane as u32);
                 let start = self.edges[left.index()].start;
-                if start == 0 || !spanning_only {
+                let vertices = [start, self.cell.start, self.cell.end];
+                let is_pruned = self
+                    .beam
+                    .as_ref()
+                    .is_some_and(|beam| !beam.admits_pair(joint.rule, vertices, [left, edge]));
+                if (start == 0 || !spanning_only) && !is_pruned {
                     self.waiting[start as usize].push((joint.rule, self.daughters.len() as u32));
                     self.daughters.extend([left, edge]);
                 }

@@ -29,7 +29,7 @@ pub(super) struct Cell {
     /// The cost of the result that is being added or placed. Only edges of that cost can be packed with it.
     pub cost: u32,
     packing: bool,
-    first_edge: u32,
+    pub first_edge: u32,
     /// The places that an edge here can fill at all.
     pub usable: Vec<u64>,
     states: Vec<State>,
@@ -98,6 +98,16 @@ impl Cell {
     #[inline]
     pub fn markers(&self, edge: EdgeId) -> &[u64] {
         &self.markers[self.place_of(edge) * self.usable.len()..][..self.usable.len()]
+    }
+
+    pub fn markers_mut(&mut self, edge: EdgeId) -> &mut [u64] {
+        let first = self.place_of(edge) * self.usable.len();
+        &mut self.markers[first..][..self.usable.len()]
+    }
+
+    #[inline]
+    pub fn span(&self) -> [u32; 2] {
+        [self.start, self.end]
     }
 
     #[inline]
@@ -280,6 +290,9 @@ impl Chart {
             std::mem::replace(&mut self.edges[host.index()].absorbed, guest.0);
         let place = self.cell.place_of(guest);
         self.cell.states[place].hidden = true;
+        if let Some(beam) = &mut self.beam {
+            beam.absorb(host, guest);
+        }
     }
 
     #[inline]
@@ -350,6 +363,9 @@ impl Chart {
 
     #[inline]
     fn add_way(&mut self, edge: EdgeId, source: Source, category: StructureId, repeats: bool) {
+        if let Some(beam) = &mut self.beam {
+            beam.add_way(edge);
+        }
         let way = self.ways.len() as u32;
         self.ways.push(Way { source, category, repeats, next: NONE });
         let [first, last] = &mut self.edges[edge.index()].ways;

@@ -8,6 +8,11 @@ use crate::robust::{Relaxation, Robust, other_inflections};
 use crate::words::{Gaps, LexicalEdge};
 use crate::{Answer, Limit, Status};
 
+/// The most positions in a fragment of an input that has run into a limit, for each attempt. The first needs a beam.
+const LONGEST_PHRASES: [Option<u32>; 4] = [None, Some(10), Some(4), Some(1)];
+/// The share of the timeout that each of those attempts gets on top of it.
+const EXTRA_TIME: f64 = 0.25;
+
 impl Parser<'_> {
     /// Gives the answer the cheapest readings, or else a cover of fragments. The tokens have been read.
     pub(super) fn recover(
@@ -20,6 +25,10 @@ impl Parser<'_> {
         (answer.is_relaxed, answer.lattices) = (true, Default::default());
         answer.lattices.record(work, tokens);
         work.budget.free(options);
+        work.budget.limit_effort(None);
+        if matches!(answer.status, Status::Limit { .. }) {
+            return self.cover_in_haste(options, robust, answer);
+        }
         let edges = words.analyse(work, tokens, Gaps::Allowed)?;
         if answer.status == Status::NoParse {
             let known = self.relaxation.take().filter(|known| Arc::ptr_eq(&known.costs, &robust.costs));
@@ -40,6 +49,28 @@ impl Parser<'_> {
         }
         if answer.readings == 0 {
             self.cover(options, robust, &edges, answer)?;
+        }
+        Ok(())
+    }
+
+    /// Gives fragments to an input that has run into a limit, from a chart that is far smaller than the one that did.
+    /// The limit stays its status.
+    fn cover_in_haste(
+        &mut self,
+        options: &Options,
+        robust: &Robust,
+        answer: &mut Answer,
+    ) -> Result<(), Status> {
+        for longest_phrase in LONGEST_PHRASES.into_iter().skip(usize::from(options.prune.is_none())) {
+            self.work.budget.grant_extra_time(EXTRA_TIME);
+            self.chart.longest_phrase = longest_phrase;
+            let edges = self.words.analyse(&mut self.work, &self.tokens, Gaps::Allowed);
+            let covered = edges.and_then(|edges| self.cover(options, robust, &edges, answer));
+            self.chart.longest_phrase = None;
+            match covered {
+                Err(Status::Limit { limit: Limit::Timeout | Limit::Memory, .. }) => {}
+                other => return other,
+            }
         }
         Ok(())
     }
@@ -94,8 +125,11 @@ impl Parser<'_> {
         edges: &[LexicalEdge],
         answer: &mut Answer,
     ) -> Result<(), Status> {
+        let beam = options.prune.map(|mode| self.first_beam(mode, edges)).transpose()?;
         let Self { work, tokens, words, chart, unpacker, .. } = self;
         work.budget.free(options);
+        chart.forget_categories();
+        chart.beam = beam.map(Box::new);
         chart.fragments = Some(Vec::new());
         let cover = chart.build(work, words, edges, tokens.last_vertex, options.packing).and_then(|()| {
             work.budget.start_unpacking(chart.bytes(), options);
@@ -108,6 +142,7 @@ impl Parser<'_> {
             )
         });
         chart.fragments = None;
+        chart.beam = None;
         answer.results.extend(cover?.filter(|_| options.results > 0));
         answer.readings = answer.results.len();
         Ok(())

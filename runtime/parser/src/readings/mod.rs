@@ -4,6 +4,7 @@ mod blame;
 mod fragments;
 mod model;
 mod patterns;
+mod ranking;
 mod relaxed;
 mod search;
 mod trees;
@@ -62,6 +63,7 @@ impl Unpacker {
             if let Some(root) = root
                 && semantics::is_idiomatic_enough(work, sign)?
             {
+                work.budget.limit_effort(None);
                 if answer.results.len() < options.results {
                     let (mrs, structure) =
                         (semantics::mrs(work, sign)?, options.structures.then(|| sign.into()));

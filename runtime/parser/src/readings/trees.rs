@@ -160,13 +160,16 @@ impl<'a> Trees<'a> {
         match apply() {
             Ok(mother) => {
                 let sign = self.signs.add(unifier.copy_restricted(mother, &grammar.deleted));
-                work.note_rule(Stage::Readings, id, clock, Outcome::Edge, &[]);
+                work.note_rule(Stage::Readings, id, clock, Outcome::Edge);
                 let own = work.relaxation.as_ref().map_or(0, |relaxation| relaxation.register.cost());
                 let tree = self.add(Top::Rule(id), daughters.into(), sign, below + own);
                 Ok(Some(self.in_chart(tree, way.category)))
             }
             Err(Failed) => {
-                work.note_rule(Stage::Readings, id, clock, Outcome::Failed, &loaded);
+                work.note_rule(Stage::Readings, id, clock, Outcome::Failed);
+                if let Some(sample) = work.sample_failure() {
+                    work.place_failure(sample, Stage::Readings, &loaded);
+                }
                 work.check_overflow(&rule.name).map(|()| None)
             }
         }
@@ -281,25 +284,31 @@ impl Printer<'_, '_> {
                 let daughters: Vec<_> =
                     tree.daughters.iter().map(|&daughter| self.node(work, daughter, inner)).collect();
                 let local = model.map_or(0.0, |model| {
-                    let labels: Vec<_> = tree
-                        .daughters
-                        .iter()
-                        .map(|&daughter| trees.label(grammar, model, daughter))
-                        .collect();
-                    model.score(context, trees.label(grammar, model, id), &labels)
+                    let labels = tree.daughters.iter().map(|&daughter| trees.label(grammar, model, daughter));
+                    model.score(context, model.local_tree(trees.label(grammar, model, id), labels))
                 });
                 let score = daughters.iter().fold(local, |sum, daughter| sum + daughter.score);
-                (grammar.rule(rule).name.as_str(), grammar.rule(rule).ty, score, Yield::Daughters(daughters))
+                (
+                    grammar.rule(rule).name.as_str().into(),
+                    grammar.rule(rule).ty,
+                    score,
+                    Yield::Daughters(daughters),
+                )
             }
             Top::Entry(at) => {
                 let edge = &forest.edges[at as usize];
                 let (lexicon, entry) = (&grammar.words.lexicon, forest.words.item(edge.item).entry);
                 let score = model.map_or(0.0, |model| {
                     let [node, word] = entry_labels(grammar, model, forest, edge);
-                    model.score(context, node, &[word])
+                    model.score(context, model.local_tree(node, [word]))
                 }) + edge.score(forest.tokens);
                 let leaves = edge.tokens.iter().map(|&token| self.leaf(work, token)).collect();
-                (lexicon.name(entry), lexicon.lexical_type(entry), score, Yield::Tokens(leaves))
+                (
+                    forest.words.entry_name(work, edge.item),
+                    lexicon.lexical_type(entry),
+                    score,
+                    Yield::Tokens(leaves),
+                )
             }
         };
         let sign = self
@@ -307,7 +316,7 @@ impl Printer<'_, '_> {
             .signs
             .then(|| Matrix::new(grammar, trees.sign(id).root(), |ty| work.strings.spelling(ty)));
         let label = self.options.labels.then(|| grammar.labels.of(grammar, &mut work.heap, trees.sign(id)));
-        let (name, type_name) = (name.to_owned(), grammar.hierarchy.text(ty).to_owned());
+        let (name, type_name) = (name.into_owned(), grammar.hierarchy.text(ty).to_owned());
         self.ids += 1;
         Derivation { id: self.ids, name, type_name, label, sign, score, start, end: self.tokens, below }
     }

@@ -76,9 +76,11 @@ pub(crate) struct Token {
 #[derive(Default)]
 pub(crate) struct Tokens {
     pub list: Vec<Token>,
-    /// The tokens before token mapping, if lattices are asked for.
+    /// The tokens before token mapping.
     pub initial: Vec<infimum_text::Token>,
     pub last_vertex: u32,
+    /// By vertex, the vertex of the input that it is or comes after; empty without token mapping.
+    origins: Vec<u32>,
     pub structures: Pool,
     rewriter: Rewriter,
 }
@@ -92,6 +94,7 @@ impl Tokens {
         };
         self.list.clear();
         self.structures.clear();
+        self.origins.clear();
         if input.len() / MAX_BYTES_PER_WORD > options.max_words {
             return Err(too_long(format!("{} bytes", input.len())));
         }
@@ -107,19 +110,17 @@ impl Tokens {
         if let Some(tagger) = grammar.tokenizer.tagger.as_ref().filter(|_| !options.yy) {
             tagger.tag(&mut initial);
         }
-        if options.lattices || options.robust.is_some() {
-            self.initial.clone_from(&initial);
-        }
         let is_scored = options.yy && options.robust.is_some() && initial.len() > self.last_vertex as usize;
         let mut scores = if is_scored { hypothesis_scores(&initial) } else { Vec::new() }.into_iter();
-        for token in initial {
+        for token in &initial {
             let score = scores.next().unwrap_or(0.0);
             let rules =
-                (options.yy && options.yy_rules).then(|| affixing_rules(grammar, &token)).transpose()?;
-            let structure = grammar.tokenizer.layout.as_ref().map(|layout| self.build(work, layout, &token));
+                (options.yy && options.yy_rules).then(|| affixing_rules(grammar, token)).transpose()?;
+            let structure = grammar.tokenizer.layout.as_ref().map(|layout| self.build(work, layout, token));
             let (start, end, structure) = (token.start, token.end, structure.transpose()?);
-            self.list.push(Token { start, end, form: token.form, structure, rules, score });
+            self.list.push(Token { start, end, form: token.form.clone(), structure, rules, score });
         }
+        self.initial = initial;
         if let Some(layout) = &grammar.tokenizer.layout
             && !self.list.is_empty()
         {
@@ -130,6 +131,11 @@ impl Tokens {
             true => Err(too_long(format!("{} words after token mapping", self.last_vertex))),
             false => Ok(()),
         }
+    }
+
+    /// The vertex among the initial tokens that a vertex is, or comes after.
+    pub fn origin(&self, vertex: u32) -> u32 {
+        self.origins.get(vertex as usize).copied().unwrap_or(vertex)
     }
 
     fn build(
@@ -164,6 +170,7 @@ impl Tokens {
         let (mut numbers, mut count) = (vec![0; anchors.len()], 0);
         while let Some(Reverse((_, vertex))) = queue.pop() {
             numbers[vertex] = count;
+            self.origins.push(anchors[vertex]);
             count += 1;
             for token in self.list.iter().filter(|token| token.start as usize == vertex) {
                 incoming[token.end as usize] -= 1;

@@ -198,6 +198,11 @@ impl WordCache {
         &self.items[id.index()]
     }
 
+    /// The name that derivations give the entry of an item.
+    pub fn entry_name<'g>(&self, work: &Work<'g>, id: ItemId) -> Cow<'g, str> {
+        work.grammar.words.lexicon.name(self.item(id).entry).into()
+    }
+
     /// Whether it is time to start over.
     pub fn is_full(&self) -> bool {
         let words = self.tokens.bytes() + size_of_val(self.items.as_slice()) + self.other_bytes;

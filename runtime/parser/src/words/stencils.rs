@@ -198,17 +198,30 @@ impl Stencils {
             (self.signs[daughter.index()].stencil, self.signs[daughter.index()].loose.clone());
         match self.known_effect(work, rule, below, &mut loose) {
             Some(Effect::Gives(stencil)) => {
-                work.note_rule(Stage::Words, rule, clock, Outcome::Edge, &[]);
+                work.note_rule(Stage::Words, rule, clock, Outcome::Edge);
                 return Ok(Some(self.add(Sign { stencil, loose, derived, whole: None })));
             }
-            // A profile wants to know where the rule fails.
-            Some(Effect::Fails) if work.profile.is_none() => return Ok(None),
+            Some(Effect::Fails) => {
+                work.note_rule(Stage::Words, rule, clock, Outcome::Failed);
+                if let Some(sample) = work.sample_failure() {
+                    // The stencil does not say where the rule has failed.
+                    let whole = self.whole(work, daughter)?;
+                    self.build_mother(work, rule, whole, &mut None)?;
+                    work.place_failure(sample, Stage::Words, &[signs::DAUGHTER]);
+                }
+                return Ok(None);
+            }
             _ => {}
         }
         let (whole, mut spelled) = (self.whole(work, daughter)?, None);
         let whole = self.build_mother(work, rule, whole, &mut spelled)?;
         let outcome = if whole.is_some() { Outcome::Edge } else { Outcome::Failed };
-        work.note_rule(Stage::Words, rule, clock, outcome, &[signs::DAUGHTER]);
+        work.note_rule(Stage::Words, rule, clock, outcome);
+        if whole.is_none()
+            && let Some(sample) = work.sample_failure()
+        {
+            work.place_failure(sample, Stage::Words, &[signs::DAUGHTER]);
+        }
         let mut form = None;
         if let Some((stem, spelled)) = spelled {
             self.effects.insert((below, rule, None), Effect::Spells(loose.number(grammar, stem)));

@@ -1,0 +1,74 @@
+//! Runs the chart and unpacking under ever wider beams; see [`crate::pruning`].
+
+use super::{Options, Parser};
+use crate::limits::Budget;
+use crate::profile::Stage;
+use crate::pruning::{Beam, BoundGuide, Offer, Prune};
+use crate::words::{Gaps, LexicalEdge};
+use crate::{Answer, Grammar, Limit, Status};
+
+impl Parser<'_> {
+    /// Gives the answer the readings of the first attempt that has any.
+    pub(super) fn search_pruned(
+        &mut self,
+        mode: Prune,
+        edges: &[LexicalEdge],
+        options: &Options,
+        answer: &mut Answer,
+    ) -> Result<(), Status> {
+        let grammar = self.work.grammar;
+        let guide = guide_of(grammar)?;
+        let mut clock = self.work.clock();
+        let offer = Offer::new(grammar, &self.tokens, &self.words, edges);
+        let forecast = guide.guide().forecast(&offer.sentence);
+        self.work.budget.limit_effort(Some(mode.effort(self.tokens.last_vertex)));
+        self.chart.forget_categories();
+        for &width in mode.widths() {
+            let beam = Beam::new(grammar, guide, &offer, &forecast, width);
+            self.work.note_stage(Stage::Guide, &mut clock);
+            self.work.budget.free(options);
+            self.work.budget.hold(beam.bytes());
+            self.chart.beam = Some(Box::new(beam));
+            let searched = self.search(edges, options, answer);
+            let has_cut = self.chart.beam.take().is_some_and(|beam| beam.has_cut);
+            searched?;
+            if answer.readings > 0 || !has_cut {
+                return Ok(());
+            }
+            clock = self.work.clock();
+        }
+        let message =
+            "prune: the widest beam has no reading; parsing without pruning may find one".to_owned();
+        Err(Status::Limit { limit: Limit::Pruning, message })
+    }
+
+    /// The beam of a mode's first attempt.
+    pub(super) fn first_beam(&self, mode: Prune, edges: &[LexicalEdge]) -> Result<Beam, Status> {
+        let grammar = self.work.grammar;
+        let guide = guide_of(grammar)?;
+        let offer = Offer::new(grammar, &self.tokens, &self.words, edges);
+        Ok(Beam::new(grammar, guide, &offer, &guide.guide().forecast(&offer.sentence), mode.widths()[0]))
+    }
+
+    /// What a guide is told of an input, whether or not its lexical edges cover it, and the vertices and the form of
+    /// each token.
+    #[doc(hidden)]
+    pub fn offer(
+        &mut self,
+        input: &str,
+        options: &Options,
+    ) -> Result<(Offer, Vec<([u32; 2], &str)>), Status> {
+        self.forget_words_if_full();
+        let Self { work, tokens, words, .. } = self;
+        work.budget = Budget::new(options);
+        tokens.read(work, input, options)?;
+        let edges = words.analyse(work, tokens, Gaps::Allowed)?;
+        let forms = tokens.list.iter().map(|token| ([token.start, token.end], token.form.as_str()));
+        Ok((Offer::new(work.grammar, tokens, words, &edges), forms.collect()))
+    }
+}
+
+pub(super) fn guide_of(grammar: &Grammar) -> Result<&BoundGuide, Status> {
+    let missing = || Status::Error("pruning needs a guide, and the grammar has none".into());
+    grammar.guide.as_ref().ok_or_else(missing)
+}

@@ -1,0 +1,81 @@
+//! Pruned parsing: a [`Guide`] says which edges are worth building.
+//!
+//! The guide reads the lexical edges of an input ([`Offer`]) and gives penalties to tags, spans and rules. A [`Beam`]
+//! keeps the chart from all that is penalised by more than a margin. If the forest has no reading, the chart is built
+//! again with the next of the mode's widths. Unpacking and ranking are the same as ever, so a pruned reading is a true
+//! reading with its true score.
+
+mod beam;
+mod binding;
+mod offer;
+
+pub(crate) use beam::{Beam, Penalty};
+pub use binding::{BoundGuide, describe};
+pub use infimum_guide::Guide;
+pub use offer::{Offer, tag};
+
+/// How hard to prune.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Prune {
+    /// Nearly always finds the reading that exhaustive parsing ranks first.
+    Careful,
+    /// As accurate against a treebank, but more often with another reading.
+    Fast,
+}
+
+/// How much one attempt lets into the chart.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Width {
+    /// The highest penalty that one step of building a tree may have.
+    pub margin: f32,
+    /// The most rule applications in one batch of a cell.
+    pub applications: usize,
+}
+
+const fn width(margin: f32, applications: usize) -> Width {
+    Width { margin, applications }
+}
+
+const FAST: &[Width] = &[width(7.0, 40), width(11.0, 80), width(16.0, 160), width(f32::INFINITY, 400)];
+const CAREFUL: &[Width] = &[width(13.0, 150), width(20.0, 300), width(f32::INFINITY, 1000)];
+
+/// The steps that the search for a first reading may take, for each position of the input.
+const FAST_EFFORT: u64 = 20_000;
+const CAREFUL_EFFORT: u64 = 50_000;
+
+impl Prune {
+    /// The name on the command line and in JSON output.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Careful => "careful",
+            Self::Fast => "fast",
+        }
+    }
+
+    /// The widths to try, in order.
+    pub(crate) fn widths(self) -> &'static [Width] {
+        match self {
+            Self::Careful => CAREFUL,
+            Self::Fast => FAST,
+        }
+    }
+
+    /// The steps that the search for a first reading may take.
+    pub(crate) fn effort(self, positions: u32) -> u64 {
+        let for_each = match self {
+            Self::Careful => CAREFUL_EFFORT,
+            Self::Fast => FAST_EFFORT,
+        };
+        for_each * u64::from(positions)
+    }
+}
+
+impl std::str::FromStr for Prune {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        let known = [Self::Careful, Self::Fast].into_iter().find(|mode| mode.name() == name);
+        known.ok_or_else(|| format!("`{name}` is no way to prune; there are `careful` and `fast`"))
+    }
+}
