@@ -54,8 +54,8 @@ pub struct Profile {
     pub stages: BTreeMap<Stage, Duration>,
     /// By stage and rule name.
     pub rules: BTreeMap<(Stage, String), RuleWork>,
-    /// By stage and path in a daughter, how many unifications have failed there. Beyond the first ten thousand,
-    /// this is estimated from a sample.
+    /// By stage and path in a daughter, how many unifications have failed there. Beyond the first ten thousand of a
+    /// stage, this is estimated from a sample.
     pub failures: BTreeMap<(Stage, String), u64>,
 }
 
@@ -72,7 +72,8 @@ pub(crate) struct Recorder {
     profile: Profile,
     /// By rule and stage.
     rules: Vec<[Option<(Stage, RuleWork)>; STAGES]>,
-    failures: u64,
+    /// By stage.
+    failures: [u64; STAGES],
     /// The time since the present stage began that is not its own.
     interludes: Duration,
 }
@@ -80,7 +81,7 @@ pub(crate) struct Recorder {
 impl Recorder {
     pub fn new(grammar: &Grammar) -> Self {
         let rules = vec![[None; STAGES]; grammar.rules.len()];
-        Self { profile: Profile::default(), rules, failures: 0, interludes: Duration::ZERO }
+        Self { profile: Profile::default(), rules, failures: [0; STAGES], interludes: Duration::ZERO }
     }
 
     pub fn finish(mut self, grammar: &Grammar) -> Profile {
@@ -94,6 +95,7 @@ impl Recorder {
 
 /// A failure whose path is wanted.
 pub(crate) struct Sample {
+    stage: Stage,
     /// The number of failures that it stands for.
     weight: u64,
     start: Instant,
@@ -142,16 +144,17 @@ impl Work<'_> {
 
     /// Counts a failure, and says whether a profile wants its path. The time until it is placed counts for no stage.
     #[inline]
-    pub fn sample_failure(&mut self) -> Option<Sample> {
-        let recorder = self.profile.as_mut()?;
-        recorder.failures += 1;
-        let weight = if recorder.failures <= PLACED_FAILURES { 1 } else { FAILURES_IN_A_SAMPLE };
-        recorder.failures.is_multiple_of(weight).then(|| Sample { weight, start: Instant::now() })
+    pub fn sample_failure(&mut self, stage: Stage) -> Option<Sample> {
+        let failures = &mut self.profile.as_mut()?.failures[stage as usize];
+        *failures += 1;
+        let weight = if *failures <= PLACED_FAILURES { 1 } else { FAILURES_IN_A_SAMPLE };
+        failures.is_multiple_of(weight).then(|| Sample { stage, weight, start: Instant::now() })
     }
 
     /// Counts the path of a failure. The heap is as that left it, with the daughters at `daughters`.
     #[cold]
-    pub fn place_failure(&mut self, sample: Sample, stage: Stage, daughters: &[Address]) {
+    pub fn place_failure(&mut self, sample: Sample, daughters: &[Address]) {
+        let stage = sample.stage;
         let record = (stage == Stage::Chart).then_some(self.grammar.syntax.record.as_slice());
         let place = failing_place(&mut self.heap.resume(self.grammar.signature()), daughters, record);
         if let Some(recorder) = &mut self.profile {

@@ -320,11 +320,11 @@ impl Chart {
         }
         self.failures += 1;
         work.note_rule(Stage::Chart, rule.rule, clock, Outcome::Failed);
-        if let Some(sample) = work.sample_failure() {
+        if let Some(sample) = work.sample_failure(Stage::Chart) {
             // The memo does not say where the rule has failed.
             let categories = daughters.iter().map(|&edge| self.categories.get(category(edge)));
             let _ = work.engine.merge(rule.merge, work.heap.start(grammar.chart_signature()), categories);
-            work.place_failure(sample, Stage::Chart, &work.engine.daughters()[..arity]);
+            work.place_failure(sample, &work.engine.daughters()[..arity]);
         }
         work.check_overflow(&grammar.rule(rule.rule).name)
     }

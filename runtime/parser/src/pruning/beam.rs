@@ -11,6 +11,14 @@ use super::{BoundGuide, Offer, Width};
 use crate::Grammar;
 use crate::chart::EdgeId;
 
+/// An excess is a sum over a whole subtree, and the best edge of a cell may be of no use, so it counts for less than
+/// the penalties of one step.
+const EXCESS_WEIGHT: f32 = 0.5;
+/// The share of the margin by which a tag may be worse than the best of its position.
+const TAG_MARGIN: f32 = 0.6;
+/// The multiple of what is left of the margin by which an application may be worse than the best of its cell.
+const CELL_MARGIN: f32 = 1.5;
+
 /// The penalties of an edge, or of a way to build one.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Penalty {
@@ -76,7 +84,7 @@ impl Beam {
             brackets: forecast.brackets.clone(),
             vertices,
             cells: std::iter::repeat_with(|| None).take(vertices * vertices).collect(),
-            words: word_penalties(offer, forecast, width.margin),
+            words: word_penalties(offer, forecast, TAG_MARGIN * width.margin),
             edges: Vec::new(),
             placing: Penalty::default(),
             has_cut: width.margin.is_finite(),
@@ -195,7 +203,7 @@ impl Beam {
     pub fn select<T: Ord>(&mut self, span: [u32; 2], first_edge: u32, applications: &mut Vec<(f32, T)>) {
         let floors = self.edges[first_edge as usize..].iter().map(|penalty| penalty.floor);
         let best = floors.chain(applications.iter().map(|&(floor, _)| floor)).fold(f32::INFINITY, f32::min);
-        let highest = best + self.room(span);
+        let highest = best + CELL_MARGIN * self.room(span);
         applications.retain(|&(floor, _)| floor < highest);
         if applications.len() > self.width.applications {
             let order = |ours: &(f32, T), theirs: &(f32, T)| {
@@ -228,10 +236,11 @@ impl Beam {
         }
     }
 
-    /// By how much an edge is worse than the best of its finished cell.
+    /// What it counts that an edge is worse than the best of its finished cell.
     #[inline]
     pub fn excess(&self, edge: EdgeId, span: [u32; 2]) -> f32 {
-        self.cell(span).map_or(f32::INFINITY, |cell| self.edges[edge.index()].whole - cell.best)
+        self.cell(span)
+            .map_or(f32::INFINITY, |cell| EXCESS_WEIGHT * (self.edges[edge.index()].whole - cell.best))
     }
 }
 

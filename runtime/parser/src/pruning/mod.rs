@@ -37,8 +37,17 @@ const fn width(margin: f32, applications: usize) -> Width {
     Width { margin, applications }
 }
 
-const FAST: &[Width] = &[width(7.0, 40), width(11.0, 80), width(16.0, 160), width(f32::INFINITY, 400)];
-const CAREFUL: &[Width] = &[width(13.0, 150), width(20.0, 300), width(f32::INFINITY, 1000)];
+/// The last width of each mode cuts only what a cell has no room for, so a short input without a reading is known to
+/// have none.
+const FAST: &[Width] = &[
+    width(10.0, 30),
+    width(16.0, 40),
+    width(25.0, 60),
+    width(40.0, 80),
+    width(64.0, 120),
+    width(f32::INFINITY, 200),
+];
+const CAREFUL: &[Width] = &[width(36.0, 200), width(54.0, 300), width(80.0, 400), width(f32::INFINITY, 1000)];
 
 /// The steps that the search for a first reading may take, for each position of the input.
 const FAST_EFFORT: u64 = 20_000;

@@ -24,18 +24,18 @@ id! {
 
 /// A way, with a group for each of its daughters.
 #[derive(Clone)]
-pub(super) struct Choice {
-    pub way: WayId,
-    pub daughters: SmallVec<[GroupId; 2]>,
+struct Choice {
+    way: WayId,
+    daughters: SmallVec<[GroupId; 2]>,
 }
 
 /// A choice in some context.
 pub(super) struct Scored {
-    pub choice: Choice,
+    pub way: WayId,
     /// The score of its local tree, or of its whole word.
     pub local: f64,
-    /// With the bounds of its daughters.
-    pub bound: f64,
+    /// Each with its bound.
+    pub daughters: SmallVec<[(GroupId, f64); 2]>,
     /// The context of its daughters.
     pub context: Context,
 }
@@ -133,19 +133,16 @@ impl<'a> Ranking<'a> {
     ) -> Result<Vec<Scored>, Status> {
         let mut scored = Vec::with_capacity(ways.len());
         for choice in self.choices(budget, ways)? {
-            let mut one = Scored { choice, local: 0.0, bound: 0.0, context: NO_CONTEXT };
-            match (self.forest.chart.way(one.choice.way).source, &self.grammar.model) {
-                (Source::Lexical(at), _) => {
-                    one.local = self.word_score(at, context);
-                    one.bound = one.local;
-                }
+            let daughters = choice.daughters.iter().map(|&group| (group, 0.0)).collect();
+            let mut one = Scored { way: choice.way, local: 0.0, daughters, context: NO_CONTEXT };
+            match (self.forest.chart.way(choice.way).source, &self.grammar.model) {
+                (Source::Lexical(at), _) => one.local = self.word_score(at, context),
                 (Source::Rule { rule, .. }, Some(model)) => {
                     let label = self.labels[rule as usize];
                     one.context = self.descend(model, context, label);
-                    one.local = model.score(context, self.local_tree(model, label, &one.choice));
-                    one.bound = one.local;
-                    for &daughter in &one.choice.daughters {
-                        one.bound += self.bound(budget, model, daughter, one.context)?;
+                    one.local = model.score(context, self.local_tree(model, label, &choice));
+                    for (group, bound) in &mut one.daughters {
+                        *bound = self.bound(budget, model, *group, one.context)?;
                     }
                 }
                 (Source::Rule { .. }, None) => {}

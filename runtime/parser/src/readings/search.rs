@@ -3,6 +3,10 @@
 //! Each [group](super::ranking) of ways has a *stream* of trees, best first, for each context that it is asked for in.
 //! A stream keeps a heap of candidates under optimistic scores, which come from the forest without any unification. A
 //! candidate is unified only when its true score is the best, and only trees that unify enter a stream.
+//!
+//! A stream may have no end of candidates that all fail, for a reason that the chart cannot see. So after a run of
+//! failures it gives way: the candidates that wait for it go back into their heaps, under the score that it has now
+//! come down to and behind their equals.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
@@ -19,6 +23,16 @@ use crate::parser::Work;
 use crate::profile::Stage;
 
 const TOP: usize = 0;
+/// A stream gives way after this many failures in a row.
+const PATIENCE: usize = 64;
+
+/// What a stream has for whoever asks.
+enum Next {
+    Tree(TreeId, f64),
+    /// Nothing yet, and nothing with a higher score than this.
+    NotYet(f64),
+    Nothing,
+}
 
 /// The logarithm of a sum, from those of its terms.
 pub(super) fn add_logarithms(first: f64, second: f64) -> f64 {
@@ -41,15 +55,30 @@ struct Candidate {
     age: u32,
     way: WayId,
     local: f64,
-    /// A group, and a rank in its stream.
-    daughters: SmallVec<[(GroupId, u32); 2]>,
+    daughters: SmallVec<[Daughter; 2]>,
     /// The context of the daughters.
     context: Context,
+}
+
+/// The tree of some rank in a group's stream.
+#[derive(Clone, Copy)]
+struct Daughter {
+    group: GroupId,
+    rank: u32,
+    /// No less than its score.
+    bound: f64,
 }
 
 impl Ord for Candidate {
     fn cmp(&self, other: &Self) -> Ordering {
         self.bound.total_cmp(&other.bound).then(other.age.cmp(&self.age))
+    }
+}
+
+impl Candidate {
+    /// Takes its bound from those of its parts.
+    fn sum_up(&mut self) {
+        self.bound = self.daughters.iter().fold(self.local, |sum, daughter| sum + daughter.bound);
     }
 }
 
@@ -100,7 +129,13 @@ impl<'a> Search<'a> {
             let context = self.ranking.top_context();
             self.streams[TOP].heap = self.first_candidates(work, &tops, context)?.into();
         }
-        Ok(self.advance(work, TOP)?.map(|(tree, _)| tree))
+        loop {
+            match self.advance(work, TOP)? {
+                Next::Tree(tree, _) => return Ok(Some(tree)),
+                Next::NotYet(_) => {}
+                Next::Nothing => return Ok(None),
+            }
+        }
     }
 
     /// The logarithm of the summed exponentials of the scores of all trees over these ways, whether or not
@@ -120,7 +155,7 @@ impl<'a> Search<'a> {
         let mut sum = f64::NEG_INFINITY;
         for candidate in self.first_candidates(work, ways, context)? {
             let mut product = candidate.local;
-            for &(group, _) in &candidate.daughters {
+            for &Daughter { group, .. } in &candidate.daughters {
                 let key = (group, candidate.context);
                 if !known.contains_key(&key) {
                     let ways = self.ranking.ways(group).to_vec();
@@ -138,6 +173,11 @@ impl<'a> Search<'a> {
         self.trees.bytes() + self.ranking.bytes() + 128 * self.streams.len()
     }
 
+    fn next_age(&mut self) -> u32 {
+        self.candidates = self.candidates.wrapping_add(1);
+        self.candidates
+    }
+
     /// The tree of this rank in a group's stream.
     fn nth(
         &mut self,
@@ -145,7 +185,7 @@ impl<'a> Search<'a> {
         group: GroupId,
         context: Context,
         rank: u32,
-    ) -> Result<Option<(TreeId, f64)>, Status> {
+    ) -> Result<Next, Status> {
         let stream = *self.stream_of.entry((group, context)).or_insert(self.streams.len());
         if stream == self.streams.len() {
             self.streams.push(Stream::default());
@@ -153,46 +193,60 @@ impl<'a> Search<'a> {
             self.streams[stream].heap = self.first_candidates(work, &ways, context)?.into();
         }
         while self.streams[stream].found.len() <= rank as usize {
-            let Some(next) = self.advance(work, stream)? else { return Ok(None) };
-            self.streams[stream].found.push(next);
+            match self.advance(work, stream)? {
+                Next::Tree(tree, score) => self.streams[stream].found.push((tree, score)),
+                none => return Ok(none),
+            }
         }
-        Ok(Some(self.streams[stream].found[rank as usize]))
+        let (tree, score) = self.streams[stream].found[rank as usize];
+        Ok(Next::Tree(tree, score))
     }
 
-    fn advance(&mut self, work: &mut Work<'_>, stream: usize) -> Result<Option<(TreeId, f64)>, Status> {
-        'candidates: while let Some(mut candidate) = self.streams[stream].heap.pop() {
+    fn advance(&mut self, work: &mut Work<'_>, stream: usize) -> Result<Next, Status> {
+        let mut failures = 0;
+        'candidates: while failures < PATIENCE
+            && let Some(mut candidate) = self.streams[stream].heap.pop()
+        {
             work.budget.step("unpacking readings", || self.bytes())?;
-            let (mut daughters, mut score) = (Daughters::new(), candidate.local);
-            for &(group, rank) in &candidate.daughters {
-                let Some((tree, part)) = self.nth(work, group, candidate.context, rank)? else {
-                    continue 'candidates;
-                };
-                daughters.push(tree);
-                score += part;
+            let mut trees = Daughters::new();
+            for daughter in &mut candidate.daughters {
+                match self.nth(work, daughter.group, candidate.context, daughter.rank)? {
+                    Next::Tree(tree, score) => {
+                        trees.push(tree);
+                        daughter.bound = score;
+                    }
+                    Next::NotYet(bound) => {
+                        daughter.bound = bound;
+                        candidate.sum_up();
+                        candidate.age = self.next_age();
+                        self.streams[stream].heap.push(candidate);
+                        break 'candidates;
+                    }
+                    Next::Nothing => continue 'candidates,
+                }
             }
-            candidate.bound = score;
-            let heap = &mut self.streams[stream].heap;
-            if heap.peek().is_some_and(|other| other.bound > score) {
-                heap.push(candidate);
+            candidate.sum_up();
+            if self.streams[stream].heap.peek().is_some_and(|other| other.bound > candidate.bound) {
+                self.streams[stream].heap.push(candidate);
                 continue;
             }
             // Each choice of ranks is reached once: a rank goes up only while all later ones are 0.
-            let last_raised = candidate.daughters.iter().rposition(|&(_, rank)| rank > 0).unwrap_or(0);
+            let last_raised = candidate.daughters.iter().rposition(|daughter| daughter.rank > 0).unwrap_or(0);
             for at in last_raised..candidate.daughters.len() {
-                self.candidates = self.candidates.wrapping_add(1);
-                let mut next = Candidate { age: self.candidates, ..candidate.clone() };
-                next.daughters[at].1 += 1;
-                heap.push(next);
+                let mut next = Candidate { age: self.next_age(), ..candidate.clone() };
+                next.daughters[at].rank += 1;
+                self.streams[stream].heap.push(next);
             }
             let tree = match stream {
-                TOP => self.trees.build_top(work, candidate.way, daughters)?,
-                _ => self.trees.build(work, candidate.way, daughters)?,
+                TOP => self.trees.build_top(work, candidate.way, trees)?,
+                _ => self.trees.build(work, candidate.way, trees)?,
             };
-            if let Some(tree) = tree {
-                return Ok(Some((tree, score)));
+            match tree {
+                Some(tree) => return Ok(Next::Tree(tree, candidate.bound)),
+                None => failures += 1,
             }
         }
-        Ok(None)
+        Ok(self.streams[stream].heap.peek().map_or(Next::Nothing, |best| Next::NotYet(best.bound)))
     }
 
     /// For each way, and each choice of groups for its daughters, the candidate with their best trees.
@@ -205,10 +259,13 @@ impl<'a> Search<'a> {
         let clock = work.clock();
         let scored = self.ranking.score(&mut work.budget, ways, context);
         work.note_interlude(Some(Stage::Ranking), clock);
-        let candidate = |Scored { choice, local, bound, context }| {
-            self.candidates = self.candidates.wrapping_add(1);
-            let daughters = choice.daughters.iter().map(|&group| (group, 0)).collect();
-            Candidate { bound, age: self.candidates, way: choice.way, local, daughters, context }
+        let candidate = |Scored { way, local, daughters, context }| {
+            let daughters =
+                daughters.iter().map(|&(group, bound)| Daughter { group, rank: 0, bound }).collect();
+            let mut candidate =
+                Candidate { bound: 0.0, age: self.next_age(), way, local, daughters, context };
+            candidate.sum_up();
+            candidate
         };
         Ok(scored?.into_iter().map(candidate).collect())
     }

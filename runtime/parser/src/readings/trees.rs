@@ -167,8 +167,8 @@ impl<'a> Trees<'a> {
             }
             Err(Failed) => {
                 work.note_rule(Stage::Readings, id, clock, Outcome::Failed);
-                if let Some(sample) = work.sample_failure() {
-                    work.place_failure(sample, Stage::Readings, &loaded);
+                if let Some(sample) = work.sample_failure(Stage::Readings) {
+                    work.place_failure(sample, &loaded);
                 }
                 work.check_overflow(&rule.name).map(|()| None)
             }

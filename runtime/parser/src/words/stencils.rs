@@ -203,11 +203,11 @@ impl Stencils {
             }
             Some(Effect::Fails) => {
                 work.note_rule(Stage::Words, rule, clock, Outcome::Failed);
-                if let Some(sample) = work.sample_failure() {
+                if let Some(sample) = work.sample_failure(Stage::Words) {
                     // The stencil does not say where the rule has failed.
                     let whole = self.whole(work, daughter)?;
                     self.build_mother(work, rule, whole, &mut None)?;
-                    work.place_failure(sample, Stage::Words, &[signs::DAUGHTER]);
+                    work.place_failure(sample, &[signs::DAUGHTER]);
                 }
                 return Ok(None);
             }
@@ -218,9 +218,9 @@ impl Stencils {
         let outcome = if whole.is_some() { Outcome::Edge } else { Outcome::Failed };
         work.note_rule(Stage::Words, rule, clock, outcome);
         if whole.is_none()
-            && let Some(sample) = work.sample_failure()
+            && let Some(sample) = work.sample_failure(Stage::Words)
         {
-            work.place_failure(sample, Stage::Words, &[signs::DAUGHTER]);
+            work.place_failure(sample, &[signs::DAUGHTER]);
         }
         let mut form = None;
         if let Some((stem, spelled)) = spelled {
