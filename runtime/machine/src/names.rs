@@ -3,12 +3,12 @@
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::Table;
+use crate::table::{Table, Text};
 
 /// Distinct strings, numbered from 0 in the order in which they were added.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Names {
-    text: Table<u8>,
+    text: Text,
     ends: Table<u32>,
     /// Open addressing; a bucket holds a number plus one, or 0.
     buckets: Table<u32>,
@@ -26,8 +26,9 @@ impl Names {
     }
 
     /// The string with this number.
+    #[inline]
     pub fn text(&self, number: usize) -> &str {
-        std::str::from_utf8(self.bytes(number)).expect("only strings are added")
+        &self.text[self.place(number)]
     }
 
     /// All strings, in order.
@@ -50,16 +51,21 @@ impl Names {
         }
         let bucket = self.bucket(text.as_bytes());
         if self.buckets[bucket] == 0 {
-            self.text.edit(|all| all.extend_from_slice(text.as_bytes()));
+            self.text.push(text);
             self.ends.push(self.text.len() as u32);
             self.buckets.edit(|buckets| buckets[bucket] = self.ends.len() as u32);
         }
         self.buckets[bucket] as usize - 1
     }
 
-    fn bytes(&self, number: usize) -> &[u8] {
+    #[inline]
+    fn place(&self, number: usize) -> std::ops::Range<usize> {
         let start = number.checked_sub(1).map_or(0, |before| self.ends[before]);
-        &self.text[start as usize..self.ends[number] as usize]
+        start as usize..self.ends[number] as usize
+    }
+
+    fn bytes(&self, number: usize) -> &[u8] {
+        &self.text.as_bytes()[self.place(number)]
     }
 
     /// The bucket that holds the text, or the empty one where it belongs.

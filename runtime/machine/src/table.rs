@@ -110,6 +110,35 @@ impl<T> fmt::Debug for Table<T> {
     }
 }
 
+/// A table of bytes that are UTF-8. They are checked once, when an image is read.
+#[derive(Clone, Debug, Default, Serialize)]
+#[serde(transparent)]
+pub(crate) struct Text(Table<u8>);
+
+impl Text {
+    pub fn push(&mut self, text: &str) {
+        self.0.edit(|bytes| bytes.extend_from_slice(text.as_bytes()));
+    }
+}
+
+impl Deref for Text {
+    type Target = str;
+
+    #[inline]
+    fn deref(&self) -> &str {
+        // SAFETY: the bytes start empty or are checked by `deserialize`, and `push` adds only whole strings.
+        unsafe { std::str::from_utf8_unchecked(&self.0) }
+    }
+}
+
+impl<'de> Deserialize<'de> for Text {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let bytes = Table::deserialize(deserializer)?;
+        std::str::from_utf8(&bytes).map_err(de::Error::custom)?;
+        Ok(Self(bytes))
+    }
+}
+
 /// Where the tables of an image go as they are serialised.
 pub(crate) trait Area {
     /// Appends the bytes at the next multiple of [`ALIGNMENT`] and returns their offset in the area.

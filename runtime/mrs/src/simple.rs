@@ -24,12 +24,10 @@ pub fn broken(mrs: &Mrs) -> String {
 pub fn push_quoted(out: &mut String, text: &str) {
     out.push('"');
     let mut start = 0;
-    for (at, byte) in text.bytes().enumerate() {
-        if byte == b'"' || byte == b'\\' {
-            out.push_str(&text[start..at]);
-            out.push('\\');
-            start = at;
-        }
+    for at in memchr::memchr2_iter(b'"', b'\\', text.as_bytes()) {
+        out.push_str(&text[start..at]);
+        out.push('\\');
+        start = at;
     }
     out.push_str(&text[start..]);
     out.push('"');

@@ -85,9 +85,20 @@ impl Derivation {
 
     /// The tree in the extended format, with the types of some nodes.
     pub fn udx(&self, typed: Typed) -> String {
-        let mut out = String::with_capacity(256 * (self.end - self.start));
+        let mut out = String::with_capacity(self.text_bytes());
         self.write(&mut out, typed);
         out
+    }
+
+    /// About how long its text is.
+    fn text_bytes(&self) -> usize {
+        const NODE_BYTES: usize = 64;
+        let leaf = |leaf: &Leaf| NODE_BYTES + leaf.structure.as_ref().map_or(0, String::len);
+        NODE_BYTES
+            + match &self.below {
+                Yield::Daughters(daughters) => daughters.iter().map(Self::text_bytes).sum::<usize>(),
+                Yield::Tokens(tokens) => tokens.iter().map(leaf).sum(),
+            }
     }
 
     /// About how much memory it takes, together with the text that it will be printed as.

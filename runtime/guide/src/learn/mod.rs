@@ -22,7 +22,7 @@ use vocabulary::Vocabulary;
 
 const POSITION_WIDTH: usize = 128;
 const TAG_WIDTH: usize = 64;
-const SPAN_WIDTH: usize = 128;
+const SPAN_WIDTH: usize = 96;
 const BLOCKS: usize = 2;
 /// With the widths, these keep a guide under 30 MB.
 const MAX_POSITION_CLUES: usize = 40_000;
@@ -31,14 +31,14 @@ const MAX_TAG_CLUES: usize = 20_000;
 /// The number of shares in a batch, which is also the most threads that learn at once.
 const SHARES: usize = 8;
 /// The positions in a share, unless the treebank is too small to fill a few batches.
-const SHARE_POSITIONS: usize = 128;
+const SHARE_POSITIONS: usize = 144;
 const LEAST_BATCHES: usize = 8;
 /// A treebank is gone through often enough for so many steps, but within these bounds.
 const WANTED_STEPS: usize = 1500;
-const LEAST_EPOCHS: usize = 4;
+const LEAST_EPOCHS: usize = 3;
 const MOST_EPOCHS: usize = 20;
 
-const LEARNING_RATE: f32 = 3e-3;
+const LEARNING_RATE: f32 = 3.5e-3;
 /// The rate rises over this share of the steps, and falls to nothing over the rest.
 const WARM_UP: f32 = 0.03;
 /// The vector of a clue is changed in few steps, and so moves further in each.

@@ -5,13 +5,14 @@ use std::collections::BTreeMap;
 use infimum_mrs::Mrs;
 
 use super::blame::Blame;
+use super::print::Printer;
 use super::search::Search;
 use super::trees::{Piece, Trees};
 use super::{Forest, Unpacker, chosen_roots, top_ways};
 use crate::chart::WayId;
 use crate::parser::Work;
 use crate::robust::Cost;
-use crate::{Lattices, Options, Reading, Status, semantics};
+use crate::{Lattices, Options, Reading, Status};
 
 /// What a piece counts against a cover: an edge that may satisfy a root, any other edge, and a token that is
 /// left out. So one edge is always better than two.
@@ -56,9 +57,10 @@ impl Unpacker {
             }
         };
         let (trees, mut mrs, mut longest) = (&search.trees, Mrs::default(), 0);
+        let mut printer = Printer::new(options);
         for &piece in &pieces {
             let Piece::Tree(tree) = piece else { continue };
-            let (own, length) = (semantics::mrs(work, trees.sign(tree))?, trees.tokens(tree).len());
+            let (own, length) = (printer.mrs(work, trees, tree)?, trees.tokens(tree).len());
             mrs.append(own, length > longest);
             longest = longest.max(length);
         }
@@ -72,7 +74,7 @@ impl Unpacker {
             &chosen_roots(work.grammar, options),
         );
         let cost = floor.number() + violations.iter().map(|violation| violation.cost).sum::<f64>();
-        let derivation = trees.cover(work, &pieces, options);
+        let derivation = printer.cover(work, trees, &pieces);
         Ok(Some(Reading { cost, violations, ..Reading::new(derivation, mrs, Reading::FRAGMENTS) }))
     }
 }

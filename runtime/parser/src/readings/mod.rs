@@ -4,6 +4,7 @@ mod blame;
 mod fragments;
 mod model;
 mod patterns;
+mod print;
 mod ranking;
 mod relaxed;
 mod search;
@@ -19,6 +20,7 @@ use crate::parser::Work;
 use crate::tokens::Tokens;
 use crate::words::{LexicalEdge, WordCache};
 use crate::{Answer, Grammar, Options, Reading, Status, semantics};
+use print::Printer;
 use search::Search;
 use trees::Trees;
 
@@ -54,6 +56,7 @@ impl Unpacker {
         self.signs.clear();
         let weighed = options.probabilities.then(|| tops.clone());
         let mut search = Search::new(work, Trees::new(forest, &mut self.signs), tops);
+        let mut printer = Printer::new(options);
         let weight = weighed.map(|tops| search.log_weight_of_tops(work, &tops)).transpose()?;
         while (options.count || answer.readings < options.results.max(1))
             && let Some(tree) = search.next_top(work)?
@@ -65,9 +68,9 @@ impl Unpacker {
             {
                 work.budget.limit_effort(None);
                 if answer.results.len() < options.results {
-                    let (mrs, structure) =
-                        (semantics::mrs(work, sign)?, options.structures.then(|| sign.into()));
-                    let derivation = search.trees.derivation(work, tree, options);
+                    let mrs = printer.mrs(work, &search.trees, tree)?;
+                    let structure = options.structures.then(|| sign.into());
+                    let derivation = printer.derivation(work, &search.trees, tree);
                     let probability = weight.map(|weight| (derivation.score - weight).exp().min(1.0));
                     answer.results.push(Reading {
                         probability,

@@ -12,9 +12,9 @@ use smallvec::SmallVec;
 
 use super::Forest;
 use super::model::{Context, Label, LocalTree, Model, NO_CONTEXT};
-use super::trees::entry_labels;
 use crate::chart::{EdgeId, Source, WayId};
 use crate::limits::Budget;
+use crate::words::LexicalEdge;
 use crate::{Grammar, Status};
 
 id! {
@@ -334,4 +334,17 @@ impl<'a> Ranking<'a> {
         }
         score + self.forest.edges[at as usize].score(self.forest.tokens)
     }
+}
+
+/// The labels of an entry and of its words.
+pub(super) fn entry_labels(
+    grammar: &Grammar,
+    model: &Model,
+    forest: Forest<'_>,
+    edge: &LexicalEdge,
+) -> [Label; 2] {
+    let ty = grammar.words.lexicon.lexical_type(forest.words.item(edge.item).entry);
+    let forms: Vec<&str> =
+        edge.tokens.iter().map(|&token| forest.tokens.list[token as usize].form.as_str()).collect();
+    [model.label(grammar.hierarchy.text(ty)), model.label(&format!("\"{}\"", forms.join(" ")))]
 }

@@ -1,6 +1,7 @@
 //! The readings of one cost in a forest that was built by fuzzy unification.
 
 use super::blame::Blame;
+use super::print::Printer;
 use super::search::Search;
 use super::trees::Trees;
 use super::{Forest, Unpacker, chosen_roots, top_ways};
@@ -20,6 +21,7 @@ impl Unpacker {
         let (grammar, roots) = (work.grammar, chosen_roots(work.grammar, options));
         self.signs.clear();
         let mut search = Search::new(work, Trees::new(forest, &mut self.signs), Vec::new());
+        let mut printer = Printer::new(options);
         for (number, &root) in roots.iter().enumerate() {
             let mut tops = Vec::new();
             forest.chart.spanning.iter().for_each(|&edge| top_ways(work, forest, &[root], edge, &mut tops));
@@ -37,8 +39,8 @@ impl Unpacker {
                     && semantics::is_idiomatic_enough(work, sign)?
                 {
                     if answer.results.len() < options.results {
-                        let (mrs, derivation) =
-                            (semantics::mrs(work, sign)?, search.trees.derivation(work, tree, options));
+                        let mrs = printer.mrs(work, &search.trees, tree)?;
+                        let derivation = printer.derivation(work, &search.trees, tree);
                         let blame = Blame::new(&search.trees, &answer.lattices, search.trees.tokens(tree));
                         let (cost, violations) = (Cost(cost).number(), blame.reading(work, tree, root));
                         answer.results.push(Reading {

@@ -5,12 +5,10 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Forest;
-use super::model::{Context, Label, Model, NO_CONTEXT};
 use crate::chart::{Source, WayId};
 use crate::parser::Work;
 use crate::profile::{Outcome, Stage};
-use crate::words::LexicalEdge;
-use crate::{Derivation, Grammar, Leaf, Matrix, Options, Reading, RuleId, Status, Yield, tokens};
+use crate::{Grammar, RuleId, Status};
 
 id! {
     /// A tree that unifies.
@@ -213,122 +211,5 @@ impl<'a> Trees<'a> {
     fn add(&mut self, top: Top, daughters: Daughters, sign: StructureId, cost: u32) -> TreeId {
         self.trees.push(Tree { top, daughters, sign, category: None, cost });
         TreeId::new(self.trees.len() - 1)
-    }
-
-    /// A tree as users see it.
-    pub fn derivation(&self, work: &mut Work<'_>, tree: TreeId, options: &Options) -> Derivation {
-        Printer { trees: self, options, ids: 0, tokens: 0 }.top(work, tree)
-    }
-
-    /// A cover as users see it: one node over its pieces.
-    pub fn cover(&self, work: &mut Work<'_>, pieces: &[Piece], options: &Options) -> Derivation {
-        let mut printer = Printer { trees: self, options, ids: 0, tokens: 0 };
-        let daughters = pieces.iter().map(|&piece| match piece {
-            Piece::Tree(tree) => printer.top(work, tree),
-            Piece::Token(token) => {
-                let leaf = printer.leaf(work, token);
-                printer.invented("unknown-word", printer.tokens - 1, Yield::Tokens(vec![leaf]))
-            }
-        });
-        let below = Yield::Daughters(daughters.collect());
-        printer.invented(Reading::FRAGMENTS, 0, below)
-    }
-
-    fn label(&self, grammar: &Grammar, model: &Model, tree: TreeId) -> Label {
-        match self.trees[tree.index()].top {
-            Top::Rule(rule) => model.label(&grammar.rule(rule).name),
-            Top::Entry(at) => entry_labels(grammar, model, self.forest, &self.forest.edges[at as usize])[0],
-        }
-    }
-}
-
-/// The labels of an entry and of its words.
-pub(super) fn entry_labels(
-    grammar: &Grammar,
-    model: &Model,
-    forest: Forest<'_>,
-    edge: &LexicalEdge,
-) -> [Label; 2] {
-    let ty = grammar.words.lexicon.lexical_type(forest.words.item(edge.item).entry);
-    let forms: Vec<&str> =
-        edge.tokens.iter().map(|&token| forest.tokens.list[token as usize].form.as_str()).collect();
-    [model.label(grammar.hierarchy.text(ty)), model.label(&format!("\"{}\"", forms.join(" ")))]
-}
-
-struct Printer<'t, 'a> {
-    trees: &'t Trees<'a>,
-    options: &'t Options,
-    ids: usize,
-    tokens: usize,
-}
-
-impl Printer<'_, '_> {
-    fn top(&mut self, work: &mut Work<'_>, tree: TreeId) -> Derivation {
-        self.node(work, tree, work.grammar.model.as_ref().map_or(NO_CONTEXT, Model::top_context))
-    }
-
-    /// A node that is not of the grammar.
-    fn invented(&mut self, name: &str, start: usize, below: Yield) -> Derivation {
-        self.ids += 1;
-        let (name, type_name, end) = (name.to_owned(), name.to_owned(), self.tokens);
-        Derivation { id: self.ids, name, type_name, label: None, sign: None, score: 0.0, start, end, below }
-    }
-
-    fn node(&mut self, work: &mut Work<'_>, id: TreeId, context: Context) -> Derivation {
-        let (grammar, trees, start) = (work.grammar, self.trees, self.tokens);
-        let (tree, forest, model) = (&trees.trees[id.index()], trees.forest, grammar.model.as_ref());
-        let (name, ty, score, below) = match tree.top {
-            Top::Rule(rule) => {
-                let inner =
-                    model.map_or(NO_CONTEXT, |model| model.descend(context, trees.label(grammar, model, id)));
-                let daughters: Vec<_> =
-                    tree.daughters.iter().map(|&daughter| self.node(work, daughter, inner)).collect();
-                let local = model.map_or(0.0, |model| {
-                    let labels = tree.daughters.iter().map(|&daughter| trees.label(grammar, model, daughter));
-                    model.score(context, model.local_tree(trees.label(grammar, model, id), labels))
-                });
-                let score = daughters.iter().fold(local, |sum, daughter| sum + daughter.score);
-                (
-                    grammar.rule(rule).name.as_str().into(),
-                    grammar.rule(rule).ty,
-                    score,
-                    Yield::Daughters(daughters),
-                )
-            }
-            Top::Entry(at) => {
-                let edge = &forest.edges[at as usize];
-                let (lexicon, entry) = (&grammar.words.lexicon, forest.words.item(edge.item).entry);
-                let score = model.map_or(0.0, |model| {
-                    let [node, word] = entry_labels(grammar, model, forest, edge);
-                    model.score(context, model.local_tree(node, [word]))
-                }) + edge.score(forest.tokens);
-                let leaves = edge.tokens.iter().map(|&token| self.leaf(work, token)).collect();
-                (
-                    forest.words.entry_name(work, edge.item),
-                    lexicon.lexical_type(entry),
-                    score,
-                    Yield::Tokens(leaves),
-                )
-            }
-        };
-        let sign = self
-            .options
-            .signs
-            .then(|| Matrix::new(grammar, trees.sign(id).root(), |ty| work.strings.spelling(ty)));
-        let label = self.options.labels.then(|| grammar.labels.of(grammar, &mut work.heap, trees.sign(id)));
-        let (name, type_name) = (name.into_owned(), grammar.hierarchy.text(ty).to_owned());
-        self.ids += 1;
-        Derivation { id: self.ids, name, type_name, label, sign, score, start, end: self.tokens, below }
-    }
-
-    fn leaf(&mut self, work: &Work<'_>, token: u32) -> Leaf {
-        let all = self.trees.forest.tokens;
-        let token = &all.list[token as usize];
-        let structure = token
-            .structure
-            .map(|id| tokens::print(work.grammar, &work.strings, all.structures.get(id).root()));
-        self.ids += 1;
-        self.tokens += 1;
-        Leaf { id: self.ids, form: token.form.clone(), structure }
     }
 }

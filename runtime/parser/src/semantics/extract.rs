@@ -28,7 +28,7 @@ pub struct TypedMrs {
 }
 
 /// A variable of a [`TypedMrs`].
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct TypedVariable {
     /// Its type.
     pub ty: TypeId,
@@ -37,7 +37,7 @@ pub struct TypedVariable {
 }
 
 /// A value below a variable.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Property {
     /// The place of the value that it is in, or `None` directly under the variable.
     pub parent: Option<u32>,

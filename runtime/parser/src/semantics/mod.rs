@@ -8,6 +8,7 @@ mod vpm;
 pub use extract::{
     Extractor, Property, TypedConstraint, TypedMrs, TypedPredication, TypedValue, TypedVariable,
 };
+pub(crate) use present::MappedVariables;
 pub use transfer::{Description, RuleParts, Transfer, TransferRule};
 pub use vpm::{Output, Section, Test, Vpm, VpmRule};
 
@@ -106,15 +107,26 @@ pub struct InventedTop {
 }
 
 /// The MRS of a reading.
-pub(crate) fn mrs(work: &mut Work<'_>, sign: Structure<'_>) -> Result<Mrs, Status> {
+pub(crate) fn mrs(
+    work: &mut Work<'_>,
+    sign: Structure<'_>,
+    mapped: &mut MappedVariables,
+) -> Result<Mrs, Status> {
     let (grammar, semantics) = (work.grammar, &work.grammar.semantics);
     if semantics.cleanup.rules.is_empty() {
         let (typed, vpm) = (typed_mrs(work, sign)?, semantics.vpm.as_ref());
-        return Ok(present::present(grammar, &work.strings, vpm, semantics.invented_top.as_ref(), &typed));
+        return Ok(present::present(
+            grammar,
+            &work.strings,
+            vpm,
+            semantics.invented_top.as_ref(),
+            &typed,
+            mapped,
+        ));
     }
     // As in ACE, what the clean-up rules give is not mapped.
     let cleaned = cleaned_mrs(work, sign)?;
-    Ok(present::present(grammar, &work.strings, None, None, &cleaned))
+    Ok(present::present(grammar, &work.strings, None, None, &cleaned, mapped))
 }
 
 /// Whether every idiomatic word of a reading is a part of an idiom.

@@ -2,13 +2,20 @@
 
 use infimum_machine::TypeId;
 use infimum_mrs::{Constraint, Mrs, Predication, Symbol, Value, Variable, VariableId};
+use rustc_hash::FxHashMap;
 
-use super::{InventedTop, TypedConstraint, TypedMrs, TypedPredication, TypedValue, Vpm};
+use super::{InventedTop, TypedConstraint, TypedMrs, TypedPredication, TypedValue, TypedVariable, Vpm};
 use crate::Grammar;
 use crate::strings::{Strings, unescape};
 
 /// The feature that generators use to tell variables apart, which is no property.
 const INSTANCE_MARK: &str = "INSTLOC";
+
+/// The sort and the properties of each kind of variable that the readings of one input have had.
+#[derive(Default)]
+pub(crate) struct MappedVariables(FxHashMap<TypedVariable, Description>);
+
+type Description = (String, Vec<(String, String)>);
 
 pub(super) fn present(
     grammar: &Grammar,
@@ -16,10 +23,20 @@ pub(super) fn present(
     vpm: Option<&Vpm>,
     invented_top: Option<&InventedTop>,
     typed: &TypedMrs,
+    mapped: &mut MappedVariables,
 ) -> Mrs {
     let semantics = &grammar.semantics;
     let ids = vec![None; typed.variables.len()];
-    let mut presenter = Presenter { grammar, strings, vpm, typed, ids, variables: Vec::new(), count: 0 };
+    let mut presenter = Presenter {
+        grammar,
+        strings,
+        vpm,
+        typed,
+        mapped,
+        ids,
+        variables: Vec::with_capacity(1 + typed.variables.len()),
+        count: 0,
+    };
     let mut mrs = Mrs::default();
     if let Some(invented) = invented_top {
         let top = presenter.add(invented.sort.clone(), Vec::new());
@@ -64,6 +81,7 @@ struct Presenter<'a, 'g> {
     strings: &'a Strings<'g>,
     vpm: Option<&'a Vpm>,
     typed: &'a TypedMrs,
+    mapped: &'a mut MappedVariables,
     /// By typed variable.
     ids: Vec<Option<VariableId>>,
     variables: Vec<Variable>,
@@ -82,7 +100,19 @@ impl Presenter<'_, '_> {
         if let Some(id) = self.ids[typed.0] {
             return id;
         }
-        let (hierarchy, variable) = (&self.grammar.hierarchy, &self.typed.variables[typed.0]);
+        let variable = &self.typed.variables[typed.0];
+        let (sort, properties) = self.mapped.0.get(variable).cloned().unwrap_or_else(|| {
+            let description = self.describe(variable);
+            self.mapped.0.insert(variable.clone(), description.clone());
+            description
+        });
+        let id = self.add(sort, properties);
+        self.ids[typed.0] = Some(id);
+        id
+    }
+
+    fn describe(&self, variable: &TypedVariable) -> Description {
+        let hierarchy = &self.grammar.hierarchy;
         let spell = |ty| match self.strings.string(ty) {
             Some(text) => format!("\"{text}\""),
             None => hierarchy.text(ty).to_owned(),
@@ -102,9 +132,7 @@ impl Presenter<'_, '_> {
                 (self.strings.text(variable.ty), named.collect())
             }
         };
-        let id = self.add(sort.to_owned(), properties);
-        self.ids[typed.0] = Some(id);
-        id
+        (sort.to_owned(), properties)
     }
 
     fn predication(&mut self, typed: &TypedPredication) -> Predication {
