@@ -73,12 +73,13 @@ pub struct Line {
     pub how: String,
 }
 
-/// Explains a sentence. Without [`Options::robust`], the default costs are used. Very long inputs need a thread
-/// with [`Parser::STACK_BYTES`](crate::Parser::STACK_BYTES) of stack.
+/// Explains a sentence. Without [`Options::robust`], the default costs are used. The search is never pruned.
+/// Very long inputs need a thread with [`Parser::STACK_BYTES`](crate::Parser::STACK_BYTES) of stack.
 pub fn explain(grammar: &Grammar, sentence: &str, options: &Options) -> Result<Explanation, Error> {
     let (mut parser, mut options) = (grammar.parser(), options.clone());
     let robust = options.robust.take().unwrap_or_else(|| Robust::new(default_costs()));
     (options.results, options.count, options.labels) = (1, false, true);
+    options.prune = None;
     let strict = parser.parse(sentence, &options);
     let mut explanation = Explanation {
         input: sentence.to_owned(),

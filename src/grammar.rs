@@ -9,6 +9,7 @@ use infimum_machine::image::{self, Image, ImageError};
 use infimum_parser::Parser;
 use infimum_parser::readings::Model;
 use infimum_syntax::{Diagnostics, Severity, Sources, maxent};
+use xxhash_rust::xxh3::xxh3_64;
 
 use crate::accents::Accents;
 use crate::source::open_image;
@@ -76,6 +77,8 @@ pub struct Grammar {
     native: Option<Native>,
     origin: Origin,
     rebuilt: bool,
+    /// A hash of the model that has replaced the grammar's own.
+    model_digest: Option<u64>,
     accents: Accents,
 }
 
@@ -114,7 +117,15 @@ impl Grammar {
     }
 
     fn new(compiled: infimum_parser::Grammar, code: Option<MachineCode>, origin: Origin) -> Self {
-        Self { compiled, code, native: None, origin, rebuilt: false, accents: Accents::default() }
+        Self {
+            compiled,
+            code,
+            native: None,
+            origin,
+            rebuilt: false,
+            model_digest: None,
+            accents: Accents::default(),
+        }
     }
 
     /// Verifies the marker code, which the JIT does for itself, and gets native code for it.
@@ -194,7 +205,13 @@ impl Grammar {
             let daughters = feature.daughters.iter().map(AsRef::as_ref).collect();
             (feature.ancestors.as_slice(), feature.node, daughters, feature.weight)
         })));
+        self.model_digest = Some(xxh3_64(sources.text(file).as_bytes()));
         Ok(())
+    }
+
+    /// A hash of the model that has replaced its own, if one has.
+    pub(crate) fn model_digest(&self) -> Option<u64> {
+        self.model_digest
     }
 
     /// Gives it a guide for [pruning](crate::Options::prune), which [`Grammar::save`] puts into the image. Fails if

@@ -39,6 +39,17 @@ impl Guide {
             && start == infimum_guide::MAGIC
     }
 
+    /// Fails if a guide could not be saved under this name, or would replace something else than a guide. Call it
+    /// before training.
+    pub fn check_destination(path: impl AsRef<Path>) -> Result<(), Error> {
+        let path = path.as_ref();
+        if path.metadata().is_ok_and(|old| old.len() > 0) && !Self::is_at(path) {
+            let shown = path.display();
+            return Err(Error::Other(format!("{shown} exists and is not a guide; choose another name")));
+        }
+        tempfile::tempfile_in(crate::replace::folder_of(path)).map(|_| ()).map_err(Error::io(path))
+    }
+
     /// The guide in an image, if it has one.
     pub(crate) fn in_image(path: &Path, image: &Image) -> Result<Option<Self>, Error> {
         let words = image.attachment().map_err(Error::image(path))?;

@@ -17,6 +17,7 @@ from infimum._native import VERSION as _VERSION
 from infimum._native import Error, GrammarError, Item
 from infimum._options import ParseOptions
 from infimum._summary import Summary
+from infimum._train import GuideReport, train_guide
 from infimum._tree import Tree
 from infimum._violations import Violation, Words
 
@@ -31,6 +32,7 @@ __all__ = [
     "Frame",
     "Grammar",
     "GrammarError",
+    "GuideReport",
     "Hit",
     "Item",
     "Memory",
@@ -44,4 +46,5 @@ __all__ = [
     "Violation",
     "Words",
     "read_corpus",
+    "train_guide",
 ]

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 from infimum import _notebook
 from infimum._extras import needs
 from infimum._frames import Frame, read_frames
+from infimum._options import Prune
 from infimum._tree import Tree, read_tree
 from infimum._violations import Violation, violation_fields
 
@@ -87,7 +88,7 @@ class Answer:
     results: list[Reading] = field(repr=False, hash=False)
     #: The cause of a gap, a limit or an error.
     message: str | None = None
-    #: For `limit`: `timeout`, `max-memory`, `max-words` or `runaway`.
+    #: For `limit`: `timeout`, `max-memory`, `max-words`, `max-effort`, `prune` or `runaway`.
     limit: str | None = field(default=None, repr=False)
     #: For `lexical-gap`: the first word that no lexical edge covers.
     word: str | None = field(default=None, repr=False)
@@ -95,6 +96,8 @@ class Answer:
     source_id: str | None = field(default=None, repr=False)
     #: In prose, its first character in the whole text and the one after its last.
     offsets: tuple[int, int] | None = field(default=None, repr=False)
+    #: How the search was pruned, if it was. The readings are then only some of all.
+    pruned: Prune | None = field(default=None, repr=False)
 
     @staticmethod
     def from_json(line: str | bytes) -> Answer:
@@ -125,7 +128,7 @@ def read_answer(line: str | bytes, labels: Sequence[str]) -> Answer:
     causes = found.get("message"), found.get("limit"), found.get("word")
     offsets = tuple(found["offsets"]) if "offsets" in found else None
     outcome = found["status"], found["readings"], results, *causes
-    return Answer(found["id"], found["input"], *outcome, source_id=found.get("source_id"), offsets=offsets)
+    return Answer(found["id"], found["input"], *outcome, source_id=found.get("source_id"), offsets=offsets, pruned=found.get("pruned"))
 
 
 def _reading(found: dict[str, Any], labels: str) -> Reading:

@@ -8,7 +8,7 @@ from infimum import _native
 from infimum._native import Item
 from infimum._paths import StrPath
 
-#: A file, perhaps gzipped, an [incr tsdb()] profile, or the sentences themselves.
+#: A file, perhaps compressed, an [incr tsdb()] profile, or the sentences themselves.
 Corpus: TypeAlias = StrPath | Iterable[str | Item]
 InputFormat: TypeAlias = Literal["lines", "prose", "csv", "tsv", "jsonl", "conllu"]
 #: The name of a column, a JSON key or a CoNLL-U comment; or the number of a column, from 1.

@@ -15,7 +15,7 @@ from infimum._corpus import Corpus, Field, InputFormat, open_corpus, warn_of_not
 from infimum._explanation import Explanation, read_explanation
 from infimum._frames import Hit, Memory, read_hit
 from infimum._native import Item
-from infimum._options import ParseOptions, joined
+from infimum._options import ParseOptions, Prune, joined
 from infimum._paths import StrPath
 from infimum._summary import Summary, read_summary
 
@@ -54,12 +54,15 @@ class Grammar:
     `name` is an image, an ACE `config.tdl`, or a bundled grammar such as `"english"`. A grammar with
     mistakes raises `GrammarError`, and a damaged image `Error`. An image holds native code, so trust it as
     you would a program.
+
+    `guide` is a file from `train_guide`, for the option `prune`, in place of any that the image has. `model`
+    is a maximum-entropy model that ranks the readings instead of the grammar's own. `save` and pickling keep both.
     """
 
-    def __init__(self, name: StrPath, *, engine: Engine = "jit") -> None:
+    def __init__(self, name: StrPath, *, engine: Engine = "jit", guide: StrPath | None = None, model: StrPath | None = None) -> None:
         self._name = os.fspath(name)
         try:
-            self._native = _native.Grammar(name, engine)
+            self._native = _native.Grammar(name, engine, guide, model)
         except _native.Error as error:
             if type(error) is _native.Error and not os.path.exists(name):
                 raise FileNotFoundError(str(error)) from None
@@ -82,6 +85,11 @@ class Grammar:
     def engine(self) -> Engine:
         """What runs it: `"jit"`, or `"interp"` on request and on a processor that the JIT does not know."""
         return "jit" if self._native.is_native() else "interp"
+
+    @property
+    def has_guide(self) -> bool:
+        """Whether it has a guide, which the option `prune` needs."""
+        return self._native.has_guide()
 
     @property
     def warnings(self) -> str:
@@ -149,7 +157,7 @@ class Grammar:
     ) -> Summary:
         """Does what `infimum parse GRAMMAR CORPUS -o OUTPUT` does, with the options of the same names.
 
-        `corpus` is a file, perhaps gzipped, an [incr tsdb()] profile, or the sentences themselves. It is read
+        `corpus` is a file, perhaps compressed, an [incr tsdb()] profile, or the sentences themselves. It is read
         as by `read_corpus`.
         """
         shape = {"format": format, "mrs_json": mrs_json, "dmrs": dmrs, "gzip": gzip}
@@ -206,6 +214,7 @@ class Grammar:
         memory: Memory | StrPath | None = None,
         threads: int | None = None,
         timeout: float | None = None,
+        prune: Prune | None = None,
         input_format: InputFormat | None = None,
         text_field: Field | None = None,
         id_field: Field | None = None,
@@ -217,7 +226,8 @@ class Grammar:
         """
         if n < 1:
             raise ValueError(f"n: expected 1 or more, not {n}")
-        job = self._job(joined({"frames": True, "memory": memory, "timeout": timeout}, threads=threads))
+        options = {"frames": True, "memory": memory, "timeout": timeout, "prune": prune}
+        job = self._job(joined(options, threads=threads))
         opened = open_corpus(corpus, input_format, text_field, id_field, encoding)
         found = json.loads(_native.search(self._native, job, query, opened, n))
         warn_of_notes(opened)

@@ -18,7 +18,8 @@ def answer(it: Answer) -> str:
     """The sentence and its outcome, the best reading, and the next few folded."""
     outcome = f"{it.readings} reading{'' if it.readings == 1 else 's'}" if it.status == "ok" else it.status
     cause = f": {escape(it.message)}" if it.message else ""
-    parts = [f"<p><b>{escape(it.input)}</b><br/>{escape(outcome)}{cause}</p>"]
+    method = f" (pruned: {it.pruned})" if it.pruned else ""
+    parts = [f"<p><b>{escape(it.input)}</b><br/>{escape(outcome)}{cause}{escape(method)}</p>"]
     for at, result in enumerate(it.results[:SHOWN_READINGS]):
         title = f"<summary>Reading {at + 1}</summary>"
         parts.append(f"{'<details>' if at else UNFOLDED}{title}{reading(result)}</details>")

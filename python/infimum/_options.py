@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any, TypedDict
+from typing import Any, Literal, TypeAlias, TypedDict
 
 from infimum import _native
 from infimum._frames import Memory
 from infimum._paths import StrPath
+
+Prune: TypeAlias = Literal["careful", "fast"]
 
 
 class ParseOptions(TypedDict, total=False):
@@ -15,6 +17,7 @@ class ParseOptions(TypedDict, total=False):
     n: Keep only the best n readings. Without it all are kept, and a long sentence can have millions.
     count: Count all readings, also those that are not kept.
     roots: The instances to use as roots, instead of the grammar's parsing-roots.
+    prune: Build only the edges that the grammar's guide expects. It is far faster, and finds only some readings.
     yy: The input is a YY lattice.
     yy_rules: Each YY token is a stem with the names of its affixing rules.
     normalize: Spell accents as the lexicon does, and clear away invisible characters. True by default.
@@ -33,6 +36,7 @@ class ParseOptions(TypedDict, total=False):
     n: int | None
     count: bool
     roots: str | Sequence[str] | None
+    prune: Prune | None
     yy: bool
     yy_rules: bool
     normalize: bool

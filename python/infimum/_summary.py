@@ -27,6 +27,8 @@ class Summary:
     #: The words at the first gaps of items. Among many thousands, the rare ones are left out.
     unknown_words: Counter[str] = field(repr=False)
     _text: str = field(repr=False)
+    #: Whether the search was pruned, so that `readings` counts only those that it has found.
+    pruned: bool = field(default=False, repr=False)
 
     def __str__(self) -> str:
         return self._text

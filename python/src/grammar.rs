@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 
 use infimum::corpus::Item;
 use infimum::lexicon::{DEFAULT_RULES, Lexicon, Query, Relation};
-use infimum::{Answer, Derivation, Engine, Parser};
+use infimum::{Answer, Derivation, Engine, Guide, Parser};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::{Bound, PyAny, PyResult, Python, pyclass, pymethods};
 
@@ -45,7 +45,13 @@ pub struct Grammar {
 #[pymethods]
 impl Grammar {
     #[new]
-    fn new(py: Python<'_>, name: PathBuf, engine: &str) -> PyResult<Self> {
+    fn new(
+        py: Python<'_>,
+        name: PathBuf,
+        engine: &str,
+        guide: Option<PathBuf>,
+        model: Option<PathBuf>,
+    ) -> PyResult<Self> {
         let engine = match engine {
             "jit" => Engine::Jit,
             "interp" => Engine::Interpreter,
@@ -55,7 +61,16 @@ impl Grammar {
                 )));
             }
         };
-        let grammar = threads::run(py, |_| infimum::Grammar::open(name, engine))?;
+        let grammar = threads::run(py, |_| {
+            let mut grammar = infimum::Grammar::open(name, engine)?;
+            if let Some(path) = guide {
+                grammar.set_guide(Guide::open(path)?)?;
+            }
+            if let Some(path) = model {
+                grammar.replace_model(path)?;
+            }
+            Ok(grammar)
+        })?;
         Ok(Self { cell: Cell::new(grammar, |_| Kept::default()), costs: LastCosts::default() })
     }
 
@@ -74,6 +89,10 @@ impl Grammar {
 
     fn is_native(&self) -> bool {
         self.inner().is_native()
+    }
+
+    fn has_guide(&self) -> bool {
+        self.inner().has_guide()
     }
 
     fn was_rebuilt(&self) -> bool {

@@ -15,6 +15,7 @@ mod options;
 mod picture;
 mod robust;
 mod threads;
+mod train;
 
 #[pyo3::pymodule]
 mod _native {
@@ -36,6 +37,8 @@ mod _native {
     use crate::picture::tree_svg;
     #[pymodule_export]
     use crate::robust::explain;
+    #[pymodule_export]
+    use crate::train::train_guide;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -53,6 +53,11 @@ impl Job {
                 }
             })?;
         }
+        grammar.inner().check_options(&job.options).map_err(|error| {
+            crate::errors::Error::new_err(format!(
+                "{error} (in Python: train_guide, and Grammar(..., guide=))"
+            ))
+        })?;
         let conflict = if job.options.yy_rules && !job.options.yy {
             "yy_rules needs yy=True"
         } else if job.extras.mrs_json && job.format != Format::Json {
@@ -98,6 +103,10 @@ fn set(
             };
             let roots = grammar.roots(names.iter().map(String::as_str));
             options.roots = Some(roots.map_err(crate::errors::exception)?).filter(|roots| !roots.is_empty());
+        }
+        "prune" => {
+            let mode = value.extract::<String>().ok().and_then(|name| name.parse().ok());
+            options.prune = Some(mode.ok_or_else(|| expected("'careful' or 'fast'", value))?);
         }
         "yy" => options.yy = value.is_truthy()?,
         "yy_rules" => options.yy_rules = value.is_truthy()?,

@@ -51,9 +51,7 @@ pub fn explain(grammar: &Grammar, job: &Job, text: &Bound<'_, PyAny>) -> PyResul
         if let Some(fault) = &item.fault {
             return Err(failure(fault.message().unwrap_or_default()));
         }
-        if job.normalize {
-            grammar.normalize(&mut item.text);
-        }
+        job.respell(grammar, &mut item.text);
         let found = explanation::explain(grammar, &item.text, &job.options)?;
         let (json, text, mut answer) = (found.json(), found.to_string(), Answer::from(found.status));
         answer.results =

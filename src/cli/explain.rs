@@ -5,6 +5,7 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
+use infimum::corpus::invisible;
 use infimum::explain::explain;
 use infimum::format::html;
 use infimum::{Error, Options, Status};
@@ -55,9 +56,9 @@ impl Explain {
             let (grammar, mut options) =
                 (super::open(&self.grammar, self.engine.into())?, Options::default());
             let mut sentence = self.sentence.join(" ");
-            grammar.normalize(&mut sentence);
             (options.yy, options.timeout, options.signs) =
                 (self.yy, self.timeout, self.format == FormatName::Html);
+            invisible::respell(&grammar, &mut sentence, &options);
             options.roots = super::parsing::roots(&grammar, &self.roots)?;
             options.robust = Some(self.relaxing.robust(&grammar)?);
             let explanation = explain(&grammar, &sentence, &options)?;

@@ -9,7 +9,8 @@ use infimum::frames::{self, Framer, Layout, Search, Sources, Space};
 use infimum::{Engine, Error};
 
 use super::parsing::{CorpusArguments, all_processors, lines, tell_notes};
-use super::{open, print, tell};
+use super::steering::Steering;
+use super::{print, tell};
 
 /// The name that stands for the frames inside the binary, unless a file has it.
 const BUNDLED: &str = "bundled";
@@ -80,6 +81,8 @@ pub struct SearchCommand {
     format: FormatName,
     #[command(flatten)]
     reading: CorpusArguments,
+    #[command(flatten)]
+    steering: Steering,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -167,7 +170,10 @@ impl SearchCommand {
         let notes = corpus.notes();
         let mut search = Search::new(framer(self.memory.as_deref())?);
         (search.hits, search.threads) = (self.hits.get(), self.threads.unwrap_or_else(all_processors));
-        let hits = search.run(&open(&self.grammar, Engine::Jit)?, &self.query, corpus)?;
+        search.options = self.steering.options();
+        let grammar = self.steering.open(&self.grammar, Engine::Jit)?;
+        self.steering.remark();
+        let hits = search.run(&grammar, &self.query, corpus)?;
         tell_notes(&notes);
         if hits.is_empty() {
             tell("note: no sentence of the corpus has a reading with a frame");

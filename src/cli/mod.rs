@@ -16,6 +16,7 @@ mod progress;
 mod relaxing;
 mod repl;
 mod run;
+mod steering;
 mod test;
 mod train;
 
@@ -49,7 +50,7 @@ enum Command {
     Check(compile::Check),
     /// Parse a test suite, and show what fails and what has changed
     Test(test::Test),
-    /// Parse sentences, one a line
+    /// Parse sentences: lines, running text, a table or a profile
     Parse(parse::Parse),
     /// Learn a guide for pruned parsing from treebanks
     #[command(subcommand)]

@@ -16,7 +16,7 @@ use super::relaxing::Relaxing;
 pub struct Parse {
     /// An image, an ACE config.tdl or a bundled grammar
     grammar: PathBuf,
-    /// The sentences, on lines or in an --input-format and perhaps gzipped, or an [incr tsdb()] profile; `-` is standard input
+    /// The sentences, on lines or in an --input-format and perhaps compressed, or an [incr tsdb()] profile; `-` is standard input
     #[arg(default_value = "-")]
     file: PathBuf,
     /// Count all readings, also those that are not printed
@@ -83,7 +83,7 @@ impl Parse {
         }
         let input = self.parsing.corpus.open(&self.file)?;
         let notes = &input.notes();
-        let grammar = super::open(&self.grammar, self.parsing.engine.into())?;
+        let grammar = self.parsing.grammar(&self.grammar)?;
         let mut job = self.parsing.job(&grammar)?;
         (job.format, job.options.count) = (format, self.count);
         job.options.robust = self.robust.then(|| self.relaxing.robust(&grammar)).transpose()?;

@@ -13,6 +13,7 @@ use infimum::{Error, Grammar, Options};
 
 use super::EngineName;
 use super::common::seconds;
+use super::steering::Steering;
 
 const STANDARD_INPUT: &str = "standard input";
 
@@ -29,10 +30,12 @@ pub struct Parsing {
     threads: Option<NonZero<usize>>,
     /// What runs the grammar's code
     #[arg(long, value_enum, default_value = "jit")]
-    pub engine: EngineName,
+    engine: EngineName,
     /// Show no progress bar, notes or summary on standard error
     #[arg(short, long)]
     pub quiet: bool,
+    #[command(flatten)]
+    steering: Steering,
     #[command(flatten)]
     pub corpus: CorpusArguments,
     /// Leave accents, no-break spaces and invisible characters as they are
@@ -112,9 +115,19 @@ pub fn conflict(message: &str) -> ! {
 }
 
 impl Parsing {
+    /// Opens the grammar, with the guide and the model that are named.
+    pub fn grammar(&self, name: &Path) -> Result<Grammar, Error> {
+        let grammar = self.steering.open(name, self.engine.into())?;
+        if !self.quiet {
+            self.steering.remark();
+        }
+        Ok(grammar)
+    }
+
     pub fn job(&self, grammar: &Grammar) -> Result<Job, Error> {
         let mut job = Job::default();
         (job.threads, job.normalize) = (self.threads.unwrap_or_else(all_processors), !self.no_normalize);
+        job.options = self.steering.options();
         let options = &mut job.options;
         options.results = self.results.unwrap_or(usize::MAX);
         (options.yy, options.yy_rules) = (self.yy, self.yy_rules);

@@ -7,11 +7,13 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use clap::Args;
-use infimum::corpus::{Encoding, Input};
+use infimum::corpus::invisible;
 use infimum::profile::{Profile, Stage};
-use infimum::{Error, Guide, Options, Parser, Prune, Status};
+use infimum::{Error, Parser, Status};
 
 use super::EngineName;
+use super::parsing::{CorpusArguments, tell_notes};
+use super::steering::Steering;
 
 const STAGES: [(Stage, &str); 6] = [
     (Stage::Tokens, "Tokens"),
@@ -26,7 +28,7 @@ const STAGES: [(Stage, &str); 6] = [
 pub struct ProfileCommand {
     /// An image, an ACE config.tdl or a bundled grammar
     grammar: PathBuf,
-    /// The sentences, one a line and perhaps gzipped, or an [incr tsdb()] profile
+    /// The sentences, on lines or in an --input-format and perhaps compressed, or an [incr tsdb()] profile
     corpus: PathBuf,
     /// Show this many rules and paths for each stage
     #[arg(long, value_name = "N", default_value_t = 15)]
@@ -37,39 +39,37 @@ pub struct ProfileCommand {
     /// Each line is a YY lattice
     #[arg(long)]
     yy: bool,
-    /// The encoding of the corpus [default: UTF-8 or UTF-16]
-    #[arg(long, value_name = "NAME")]
-    encoding: Option<Encoding>,
-    /// Prune the chart with the guide
-    #[arg(long, value_name = "careful|fast")]
-    prune: Option<Prune>,
-    /// The guide to prune with [default: the one in the image]
-    #[arg(long, value_name = "GUIDE")]
-    guide: Option<PathBuf>,
     /// Give up on an input after this time
     #[arg(long, value_name = "SECONDS", value_parser = super::common::seconds)]
     timeout: Option<Duration>,
     /// What runs the grammar's code
     #[arg(long, value_enum, default_value = "jit")]
     engine: EngineName,
+    #[command(flatten)]
+    reading: CorpusArguments,
+    #[command(flatten)]
+    steering: Steering,
 }
 
 impl ProfileCommand {
     pub fn run(self) -> Result<ExitCode, Error> {
-        let mut items = Input::open(&self.corpus, self.encoding)?.collect::<Result<Vec<_>, _>>()?;
+        let corpus = self.reading.open(&self.corpus)?;
+        let notes = corpus.notes();
+        let mut items = corpus.collect::<Result<Vec<_>, _>>()?;
+        tell_notes(&notes);
         if let Some(Status::Error(problem)) = items.iter().find_map(|item| item.fault.as_ref()) {
             return Err(Error::Other(format!("{}: {problem}", self.corpus.display())));
         }
-        let mut grammar = super::open(&self.grammar, self.engine.into())?;
-        if let Some(path) = &self.guide {
-            grammar.set_guide(Guide::open(path)?)?;
-        }
-        items.iter_mut().for_each(|item| grammar.normalize(&mut item.text));
-        let mut options = Options::default();
-        (options.results, options.count, options.yy) = (1, self.count, self.yy);
-        options.prune = self.prune;
+        let grammar = self.steering.open(&self.grammar, self.engine.into())?;
+        self.steering.remark();
+        let mut options = self.steering.options();
+        options.results = 1;
+        options.count = self.count;
+        options.yy = self.yy;
         options.timeout = self.timeout;
-        grammar.check_options(&options)?;
+        for item in &mut items {
+            invisible::respell(&grammar, &mut item.text, &options);
+        }
         let work = |parser: &mut Parser<'_>, ()| {
             parser.start_profile();
             let parsed = items

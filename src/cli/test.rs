@@ -46,7 +46,7 @@ impl Test {
         } else {
             None
         };
-        let grammar = super::open(&self.grammar, self.parsing.engine.into())?;
+        let grammar = self.parsing.grammar(&self.grammar)?;
         let bar = (!self.parsing.quiet).then(|| super::progress::bar(&suite)).flatten();
         let run = Run::parse(&grammar, suite, &self.parsing.job(&grammar)?, move || {
             bar.iter().for_each(|bar| bar.inc(1))

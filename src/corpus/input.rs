@@ -80,7 +80,7 @@ enum Items {
 }
 
 impl Input {
-    /// A file with a sentence on each line, whatever its name and gzipped or not, or the folder of a profile.
+    /// A file with a sentence on each line, whatever its name and compressed or not, or the folder of a profile.
     /// Text is UTF-8 or UTF-16, unless `encoding` says otherwise; a byte-order mark overrules it.
     pub fn open(path: impl AsRef<Path>, encoding: Option<Encoding>) -> Result<Self, Error> {
         Self::open_with(path, &as_lines(encoding))

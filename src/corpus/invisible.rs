@@ -3,11 +3,20 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use crate::Grammar;
+use crate::{Grammar, Options};
 
 /// Non-joiner and joiner. In the scripts that come after Cyrillic and Armenian they are part of the spelling.
 const JOINERS: [char; 2] = ['\u{200c}', '\u{200d}'];
 const FIRST_JOINING_SCRIPT: char = '\u{590}';
+
+/// Makes an input ready to be parsed with these options: [`clean`], unless it is a YY lattice, and with the accents
+/// of the lexicon.
+pub(crate) fn respell(grammar: &Grammar, text: &mut String, options: &Options) {
+    if !options.yy {
+        clean(grammar, text);
+    }
+    grammar.normalize(text);
+}
 
 /// Makes odd spaces blanks and drops what has no width, except for characters that the grammar knows: those that
 /// its tokeniser deals with, and those in the words of its lexicon.

@@ -95,6 +95,7 @@ impl Job {
         mut input: Input,
         mut observe: impl FnMut(Event<'_>) + Send,
     ) -> Result<Summary, Error> {
+        grammar.check_options(&self.options)?;
         let profile = (self.format == Format::Tsdb).then(|| ProfileWriter::new(input.profile(), self.gzip));
         let mut output = Output::open(self, grammar, &mut input, profile.as_ref(), &mut observe)?;
         let job = self.for_format();
@@ -133,12 +134,7 @@ impl Job {
         parser: &mut Parser<'g>,
         item: &mut Item,
     ) -> (Answer, String) {
-        if self.normalize {
-            if !self.options.yy {
-                invisible::clean(grammar, &mut item.text);
-            }
-            grammar.normalize(&mut item.text);
-        }
+        self.respell(grammar, &mut item.text);
         let mut parse = |options: &Options| item.parse(grammar, parser, options);
         let (mut answer, analyses) = match &self.frames {
             Some(framer) => framer.parse_by(grammar, &item.text, &self.options, parse),
@@ -166,13 +162,22 @@ impl Job {
             Format::Html => {
                 let has_chart = answer.statistics.chart_bytes.is_some()
                     || matches!(answer.status, Status::LexicalGap { .. });
-                let chart = has_chart.then(|| html::chart(parser, &item.text, &self.options));
+                // The chart on a page is the exhaustive one, which pruning is meant to spare.
+                let is_shown = has_chart && answer.pruned.is_none();
+                let chart = is_shown.then(|| html::chart(parser, &item.text, &self.options));
                 let chart = chart.unwrap_or_default();
                 html::section_with_provenance(item.id, provenance, &item.text, &answer, &analyses, &chart)
             }
             Format::Tsdb => String::new(),
         };
         (answer, text)
+    }
+
+    /// Respells a text as [`Job::normalize`] asks.
+    pub fn respell(&self, grammar: &Grammar, text: &mut String) {
+        if self.normalize {
+            invisible::respell(grammar, text, &self.options);
+        }
     }
 
     /// The job with the options that its format needs.

@@ -1,4 +1,4 @@
-//! From the bytes of a stream to lines of text: gzip, encodings and line ends.
+//! From the bytes of a stream to lines of text: gzip, xz, encodings and line ends.
 //!
 //! Nothing is read beyond the line that is asked for, so a client can wait for each answer.
 
@@ -9,6 +9,7 @@ use std::str::FromStr;
 use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
+use lzma_rust2::XzReader;
 
 use crate::{Error, Limit, Status};
 
@@ -18,6 +19,7 @@ const MAX_LINE_BYTES: usize = 4 << 20;
 const PIECE_BYTES: usize = 1 << 16;
 const KEPT_BYTES: usize = 200;
 const GZIP_MAGIC: [u8; 2] = [0x1F, 0x8B];
+const XZ_MAGIC: [u8; 4] = *b"\xFD7zX";
 
 pub(crate) type Bytes = Box<dyn Read + Send>;
 
@@ -84,6 +86,8 @@ pub(crate) struct Lines {
     /// The encoding of the stream, once its start has been seen. UTF-16 arrives in `bytes` as UTF-8.
     encoding: Option<&'static encoding_rs::Encoding>,
     declared: Option<Encoding>,
+    /// The name of what the stream is compressed with, once its start has been seen.
+    compression: Option<&'static str>,
     after_carriage_return: bool,
     ended: bool,
     number: u64,
@@ -100,6 +104,7 @@ impl Lines {
             bytes: BufReader::new(bytes),
             encoding: (content == Content::Requests).then_some(UTF_8),
             declared,
+            compression: None,
             after_carriage_return: false,
             ended: false,
             number: 0,
@@ -125,11 +130,16 @@ impl Lines {
     fn recognise(&mut self) -> io::Result<&'static encoding_rs::Encoding> {
         let (mut start, mut bytes) = peek(std::mem::replace(self.bytes.get_mut(), Box::new(io::empty())))?;
         if start.starts_with(&GZIP_MAGIC) {
+            self.compression = Some("gzip");
             (start, bytes) = peek(Box::new(MultiGzDecoder::new(bytes)))?;
+        } else if start.starts_with(&XZ_MAGIC) {
+            self.compression = Some("xz");
+            let has_several_streams = true;
+            (start, bytes) = peek(Box::new(XzReader::new(BufReader::new(bytes), has_several_streams)))?;
         }
         if let Some(kind) = unreadable_kind(&start) {
             return Err(io::Error::other(format!(
-                "it is {kind}; only text in UTF-8, UTF-16 or a code page, plain or gzipped, can be read"
+                "it is {kind}; only text in UTF-8, UTF-16 or a code page, plain or compressed once with gzip or xz, can be read"
             )));
         }
         let marked = encoding_rs::Encoding::for_bom(&start).map(|(encoding, _)| encoding);
@@ -226,9 +236,11 @@ impl Iterator for Lines {
         let line = self.read().map_err(|cause| {
             self.ended = true;
             match cause.kind() {
-                io::ErrorKind::UnexpectedEof | io::ErrorKind::InvalidInput | io::ErrorKind::InvalidData => {
+                io::ErrorKind::UnexpectedEof | io::ErrorKind::InvalidInput | io::ErrorKind::InvalidData
+                    if let Some(compression) = self.compression =>
+                {
                     Error::Other(format!(
-                        "{}: the gzip data is cut off or damaged after line {} ({cause})",
+                        "{}: the {compression} data is cut off or damaged after line {} ({cause})",
                         self.name.display(),
                         self.number
                     ))

@@ -44,7 +44,8 @@ impl InputFormat {
     /// The format that a name such as `corpus.csv` or `corpus.conllu.gz` stands for.
     pub fn of_file(path: impl AsRef<Path>) -> Option<Self> {
         let name = path.as_ref().file_name()?.to_string_lossy().to_lowercase();
-        let (_, extension) = name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.')?;
+        let unpacked = name.strip_suffix(".gz").or(name.strip_suffix(".xz")).unwrap_or(&name);
+        let (_, extension) = unpacked.rsplit_once('.')?;
         match extension {
             "csv" => Some(Self::Csv),
             "tsv" | "tab" => Some(Self::Tsv),

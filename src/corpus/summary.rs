@@ -41,6 +41,9 @@ pub struct Summary {
     pub most_readings: u64,
     /// Whether some item may have more readings than were counted.
     pub readings_cut: bool,
+    /// Whether the search was pruned, so that the readings are only those that it has found.
+    #[serde(default)]
+    pub pruned: bool,
     first_error: Option<(u64, String)>,
     unknown_words: BTreeMap<String, u64>,
 }
@@ -49,6 +52,7 @@ impl Summary {
     /// Counts the answer that an item got with these options.
     pub fn add(&mut self, item: &Item, answer: &Answer, options: &Options) {
         self.items += 1;
+        self.pruned |= answer.pruned.is_some();
         match &answer.status {
             _ if item.is_blank() => self.blank += 1,
             Status::Parsed => {
@@ -57,6 +61,7 @@ impl Summary {
                 self.readings += answer.readings as u64;
                 self.most_readings = self.most_readings.max(answer.readings as u64);
                 self.readings_cut |= !options.count && answer.readings >= options.results;
+                self.readings_cut |= answer.pruned.is_some();
             }
             Status::NoParse => self.no_parse += 1,
             Status::LexicalGap { word, .. } => {
@@ -84,6 +89,7 @@ impl Summary {
         self.readings += later.readings;
         self.most_readings = self.most_readings.max(later.most_readings);
         self.readings_cut |= later.readings_cut;
+        self.pruned |= later.pruned;
         self.first_error = self.first_error.take().or(later.first_error);
         later.limits.into_iter().for_each(|(name, count)| *self.limits.entry(name).or_default() += count);
         later.unknown_words.iter().for_each(|(word, &count)| self.add_unknown_word(word, count));
@@ -124,7 +130,9 @@ impl fmt::Display for Summary {
                 write!(f, "; {name}: {count}")?;
             }
         }
-        if self.readings_cut {
+        if self.readings_cut && self.pruned {
+            write!(f, "\nambiguity: not counted (--prune finds only some of the readings)")?;
+        } else if self.readings_cut {
             write!(f, "\nambiguity: not counted (--count counts all readings)")?;
         } else if self.parsed > 0 {
             let mean = self.readings as f64 / self.parsed as f64;

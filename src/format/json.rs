@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::{Extras, Provenance};
 use crate::frames::Analysis;
 use crate::robust::{Phrase, Violation};
-use crate::{Answer, Status};
+use crate::{Answer, Prune, Status};
 
 #[derive(Serialize)]
 struct Line<'a, R> {
@@ -24,6 +24,8 @@ struct Line<'a, R> {
     limit: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     word: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pruned: Option<&'a str>,
     readings: usize,
     results: Vec<R>,
 }
@@ -103,6 +105,7 @@ pub(crate) fn json_with_provenance(
         message,
         limit,
         word,
+        pruned: answer.pruned.map(Prune::name),
         readings: answer.readings,
         results: results.collect(),
     };

@@ -14,14 +14,18 @@ use crate::{Answer, Derivation, Reading, Status};
 /// How parsing went, in one line.
 pub(super) fn verdict(answer: &Answer) -> String {
     let relaxed = if answer.is_relaxed { "no strict reading; " } else { "" };
-    match (&answer.status, answer.readings) {
+    let mut line = match (&answer.status, answer.readings) {
         (Status::Parsed, 1) => format!("{relaxed}1 reading"),
         (Status::Parsed, readings) => format!("{relaxed}{readings} readings"),
         (status, _) => {
             let message = status.message().map_or(String::new(), |text| format!(": {text}"));
             status.name().replace('-', " ") + &message
         }
+    };
+    if let Some(mode) = answer.pruned {
+        let _ = write!(line, " (pruned: {})", mode.name());
     }
+    line
 }
 
 pub(super) fn reading_title(number: usize, reading: &Reading) -> String {

@@ -71,6 +71,7 @@ impl Search {
     /// The nearest sentences, best first. The grammar parses the question, and the lines of the corpus that are
     /// not from `parse --format json`. Sentences without a frame are left out.
     pub fn run(&self, grammar: &Grammar, question: &str, mut corpus: Input) -> Result<Vec<Hit>, Error> {
+        grammar.check_options(&self.options)?;
         corpus.keep_answers();
         let mut asked = Err(Status::NoParse);
         let inputs = [Ok(Item::new(0, question))].into_iter();
@@ -125,8 +126,7 @@ impl Search {
     ) -> Result<Hit, Status> {
         let mut options = self.options.clone();
         options.results = 1;
-        invisible::clean(grammar, &mut item.text);
-        grammar.normalize(&mut item.text);
+        invisible::respell(grammar, &mut item.text, &options);
         let parse = |options: &Options| item.parse(grammar, parser, options);
         let (answer, mut analyses) = self.framer.parse_by(grammar, &item.text, &options, parse);
         let analysis = analyses.pop().ok_or(answer.status)?;

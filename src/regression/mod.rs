@@ -63,6 +63,7 @@ impl Run {
         job: &Job,
         mut progress: impl FnMut() + Send,
     ) -> Result<Self, Error> {
+        grammar.check_options(&job.options)?;
         let (mut options, mut outcomes) = (job.options.clone(), Vec::new());
         options.count = true;
         let (is_text, name) =

@@ -97,6 +97,7 @@ impl ProfileWriter {
             ("p-stasks", &(statistics.attempts - statistics.failures)),
             ("pedges", &statistics.edges),
             ("error", &error),
+            ("comment", &comment(answer)),
         ]);
         let results = answer.results.iter().enumerate().map(|(rank, reading)| {
             self.result.row(&[
@@ -162,6 +163,15 @@ impl ProfileWriter {
             ("items", &(summary.items - if self.source.is_none() { summary.blank } else { 0 })),
         ])
     }
+}
+
+/// How an answer was found, as the pairs that [incr tsdb()] keeps in the comment of a parse.
+fn comment(answer: &Answer) -> String {
+    let mut pairs = Vec::new();
+    if let Some(mode) = answer.pruned {
+        pairs.push(format!("(:pruned . \"{}\")", mode.name()));
+    }
+    pairs.join(" ")
 }
 
 fn write(path: &Path, mut contents: impl io::Read) -> Result<(), Error> {

@@ -88,7 +88,7 @@ fn what_it_cannot_do_is_refused() {
     for (option, message) in [
         ("-e", "does not support generation"),
         ("--itsdb-forest", "does not support forest output"),
-        ("--ubertagging=0.01", "does not support ubertagging"),
+        ("--ubertagging=much", "invalid value"),
         ("-r roof", "the nearest is `root`"),
         ("--no-such-option", "unexpected argument"),
     ] {

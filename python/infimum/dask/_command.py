@@ -10,6 +10,7 @@ from typing import get_args
 
 from infimum import Error, Grammar, __version__
 from infimum._corpus import InputFormat
+from infimum._options import Prune
 from infimum.dask._cluster import corpus_log, log
 from infimum.dask._run import parse_corpus
 
@@ -28,8 +29,11 @@ def main(arguments: Sequence[str]) -> int:
         log.addHandler(notes := logging.StreamHandler())
         notes.setFormatter(logging.Formatter("note: %(message)s"))
         log.setLevel(logging.INFO)
+    if options["guide"] and not options["prune"]:
+        log.info("--guide has no effect without --prune careful or --prune fast")
     try:
-        options["grammar"] = Grammar(options["grammar"], engine=options.pop("engine"))
+        opening = {name: options.pop(name) for name in ("engine", "guide", "model")}
+        options["grammar"] = Grammar(options["grammar"], **opening)
         summary = parse_corpus(**options, progress=None if quiet or not sys.stderr.isatty() else _progress)
     except ValueError as wrong:
         parser.error(str(wrong))
@@ -78,6 +82,9 @@ def _parser() -> argparse.ArgumentParser:
     add("--format", choices=["json", "text"], default="json", help="[default: json]")
     add("-n", type=int, help="keep only the best N readings")
     add("--roots", type=lambda names: names.split(","), metavar="NAME,...")
+    add("--prune", choices=get_args(Prune))
+    add("--guide", metavar="GUIDE")
+    add("--model", metavar="MODEL")
     add("--engine", choices=["jit", "interp"], default="jit")
     add("--input-format", choices=get_args(InputFormat), help="[default: by the file's name, or else lines]")
     add("--text-field", metavar="NAME")

@@ -37,6 +37,8 @@ def parse_corpus(
     folder: StrPath,
     *,
     output: StrPath | None = None,
+    guide: StrPath | None = None,
+    model: StrPath | None = None,
     scheduler: Scheduler = None,
     workers: int | None = None,
     shard_size: int | None = None,
@@ -54,9 +56,10 @@ def parse_corpus(
 ) -> Summary:
     """Parses a corpus into shards in `folder`, skipping those that an earlier run has finished.
 
-    corpus: A file, perhaps gzipped, an [incr tsdb()] profile, or the sentences themselves. It is read as by
+    corpus: A file, perhaps compressed, an [incr tsdb()] profile, or the sentences themselves. It is read as by
         `infimum.read_corpus`, and notes about it are logged.
     output: A file to join the shards into. It is what `infimum parse` writes, gzipped if it ends in `.gz`.
+    guide, model: As for `Grammar`, if `grammar` is a name. They travel to the workers with the grammar.
     scheduler: A `Client`, a cluster, an address, or a scheduler file whose name ends in `.json`. Without one,
         `workers` processes are started on this machine, one for each processor by default.
     shard_size: The sentences in a shard; 1000 in a new folder.
@@ -73,7 +76,10 @@ def parse_corpus(
             raise ValueError(f"{name}: expected 1 or more, not {number}")
     if workers is not None and scheduler is not None:
         raise ValueError("workers is for a local cluster, and a scheduler has its own")
-    grammar = grammar if isinstance(grammar, Grammar) else Grammar(grammar)
+    if not isinstance(grammar, Grammar):
+        grammar = Grammar(grammar, guide=guide, model=model)
+    elif guide is not None or model is not None:
+        raise ValueError("guide and model are for a grammar's name; a Grammar takes them when it is opened")
     settings = joined(options, format=format, mrs_json=mrs_json, dmrs=dmrs, gzip=gzip)
     job = grammar._job({**settings, "output": output})
     opened = open_corpus(corpus, input_format, text_field, id_field, encoding)

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{ArgAction, Args, Parser};
-use infimum::{Error, Grammar, Options, Typed};
+use infimum::{Error, Grammar, Options, Prune, Typed};
 
 use crate::cli::common::seconds;
 
@@ -42,6 +42,9 @@ pub struct Arguments {
     /// Rank with this model instead of the grammar's
     #[arg(long, value_name = "FILE")]
     pub maxent: Option<PathBuf>,
+    /// Prune the chart with the guide in the image; the threshold P is accepted and has no effect
+    #[arg(long, value_name = "P", require_equals = true)]
+    pub ubertagging: Option<Option<f64>>,
     /// Do not pack the chart
     #[arg(short = 'p')]
     no_packing: bool,
@@ -127,8 +130,6 @@ struct Missing {
     #[arg(long, hide = true)]
     packed_edge_ids: bool,
     #[arg(long, hide = true)]
-    ubertagging: Option<Option<String>>,
-    #[arg(long, hide = true)]
     pcfg: Option<Option<String>>,
     #[arg(long, hide = true)]
     tnt_model: Option<Option<String>>,
@@ -147,7 +148,6 @@ impl Arguments {
             (missing.network.is_some(), "network clients (-m, -t)"),
             (missing.itsdb_forest, "forest output (-O, --itsdb-forest)"),
             (missing.packed_edge_ids, "the ids of packed edges (--packed-edge-ids)"),
-            (missing.ubertagging.is_some(), "ubertagging (--ubertagging)"),
             (missing.pcfg.is_some(), "robust parsing with a PCFG (--pcfg)"),
             (missing.tnt_model.is_some(), "the external TnT tagger (--tnt-model)"),
             (missing.gen_qc, "writing quick checks (--gen-qc)"),
@@ -168,6 +168,7 @@ impl Arguments {
         (options.timeout, options.max_words) = (self.timeout.filter(|time| !time.is_zero()), self.max_words);
         options.max_chart_memory = self.max_chart_megabytes.saturating_mul(1 << 20);
         options.max_memory = self.max_unpack_megabytes.saturating_mul(1 << 20);
+        options.prune = (self.ubertagging.is_some() && grammar.has_guide()).then_some(Prune::Fast);
         Ok(options)
     }
 

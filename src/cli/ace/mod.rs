@@ -120,6 +120,12 @@ fn open(arguments: &Arguments, name: &Path) -> Result<Grammar, Error> {
             name.display()
         ));
     }
+    if arguments.ubertagging.is_some() && !grammar.has_guide() {
+        tell(&format!(
+            "WARNING: {} has no guide for --ubertagging, so parsing is exhaustive; `infimum compile --guide` adds one\n",
+            name.display()
+        ));
+    }
     if let Some(model) = &arguments.maxent {
         grammar.replace_model(model)?;
     }

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use infimum::{Error, logic};
 
 use super::session::Session;
-use super::{frames, lexicon, queries, sentences, types, unification, unknown};
+use super::{frames, lexicon, queries, sentences, switches, types, unification, unknown};
 
 /// Answers a command, given the text after its name.
 pub type Question = fn(&mut Session<'_>, &str) -> Result<String, Error>;
@@ -25,6 +25,7 @@ pub enum Command<'a> {
     Help,
     Query(&'a str),
     Define(&'a str),
+    Guide(&'a str),
     Ask(Question, &'a str),
 }
 
@@ -47,6 +48,8 @@ commands! {
     ":mrs" "[N]" "The MRS of a reading" => |text| Command::Ask(sentences::mrs, text),
     ":chart" "[FROM TO]" "The edges, or those between two vertices" => |text| Command::Ask(sentences::chart, text),
     ":explain" "[SENTENCE]" "Why a sentence, or the last one, has no reading" => |text| Command::Ask(sentences::explain, text),
+    ":prune" "[careful|fast|off]" "Whether and how the guide prunes the chart" => |text| Command::Ask(switches::prune, text),
+    ":guide" "GUIDE" "Use the guide in this file" => |text| Command::Guide(text),
     ":show" "VALUE" "A value as an attribute-value matrix" => |text| Command::Ask(unification::show, text),
     ":unify" "VALUE ; VALUE..." "The unification, or the path where it fails; flags: --trace, --fuzzy" => |text| Command::Ask(unification::unify, text),
     ":apply" "RULE VALUE ; ..." "The same for a rule and its daughters" => |text| Command::Ask(unification::apply, text),
@@ -66,6 +69,9 @@ commands! {
     ":help" "" "This list" => |_| Command::Help,
     ":quit" "" "Leave; Ctrl-D does too" => |_| Command::Quit,
 }
+
+/// A name that is cut short stands for one of these only if it can stand for no other command.
+const SWITCHES: &[&str] = &[":prune", ":guide"];
 
 const NOTES: &str = "
 A line without a command is parsed, or with a program is added to it.
@@ -92,7 +98,12 @@ pub fn read(text: &str, language: Language) -> Result<Command<'_>, Error> {
         _ => {}
     }
     let (name, arguments) = first_word(text);
-    match COMMANDS.iter().filter(|entry| entry.name.starts_with(name)).collect::<Vec<_>>()[..] {
+    let mut meant: Vec<_> = COMMANDS.iter().filter(|entry| entry.name.starts_with(name)).collect();
+    let is_switch = |entry: &&Entry| SWITCHES.contains(&entry.name);
+    if !meant.iter().all(is_switch) {
+        meant.retain(|entry| !is_switch(entry));
+    }
+    match meant[..] {
         [] => Err(unknown("command", name, names())),
         [entry] if entry.arguments.is_empty() && !arguments.is_empty() => {
             Err(Error::Other(format!("{} takes no arguments", entry.name)))

@@ -8,21 +8,28 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 use std::{io, thread};
 
+use infimum::frames::Framer;
 use infimum::logic::{Program, Stop};
-use infimum::{Error, Grammar, Parser};
+use infimum::{Error, Grammar, Guide, Options, Parser};
 
 use super::commands::{self, Command, Language};
 use super::input::Input;
-use super::queries;
 use super::session::Session;
+use super::{queries, switches};
+use crate::cli::steering::Steering;
 use crate::cli::{EngineName, has_colour, print, remark_on};
 
 /// Answers until the input ends.
-pub fn converse(subject: &Path, engine: EngineName) -> Result<ExitCode, Error> {
+pub fn converse(subject: &Path, engine: EngineName, steering: Steering) -> Result<ExitCode, Error> {
     let is_program = subject.extension().is_some_and(|extension| extension == "lil");
     let language = if is_program { Language::Lilfes } else { Language::Sentences };
     let interrupt = Arc::new(AtomicBool::new(false));
-    let (mut grammar, input) = (load(subject, language, engine, &interrupt)?, Input::new(language)?);
+    let mut grammar = load(subject, language, engine, &steering, &interrupt)?;
+    let options = steering.options();
+    if let Some(grammar) = &grammar {
+        grammar.check_options(&options)?;
+    }
+    let input = Input::new(language)?;
     if input.is_terminal() {
         let flag = Arc::clone(&interrupt);
         ctrlc::set_handler(move || flag.store(true, Ordering::Relaxed))
@@ -34,11 +41,26 @@ pub fn converse(subject: &Path, engine: EngineName) -> Result<ExitCode, Error> {
             None => "Type a ?- query, a clause, or :help.\n".into(),
         })?;
     }
-    let mut conversation = Conversation { subject, language, engine, input, interrupt, sentence: None };
+    let mut conversation = Conversation {
+        subject,
+        language,
+        engine,
+        input,
+        interrupt,
+        steering,
+        options,
+        sentence: None,
+        framer: None,
+    };
     loop {
         match conversation.serve(grammar.as_ref())? {
             End::Exit(status) => return Ok(status),
             End::Reloaded(reloaded) => grammar = *reloaded,
+            End::Guided(guide) => {
+                if let Some(grammar) = &mut grammar {
+                    grammar.set_guide(*guide)?;
+                }
+            }
         }
     }
 }
@@ -48,10 +70,15 @@ fn load(
     subject: &Path,
     language: Language,
     engine: EngineName,
+    steering: &Steering,
     interrupt: &AtomicBool,
 ) -> Result<Option<Grammar>, Error> {
     match language {
-        Language::Sentences => open(subject, engine, interrupt).map(Some),
+        Language::Sentences => {
+            let mut grammar = open(subject, engine, interrupt)?;
+            steering.equip(&mut grammar)?;
+            Ok(Some(grammar))
+        }
         Language::Lilfes => std::fs::read(subject).map(|_| None).map_err(Error::io(subject)),
     }
 }
@@ -80,19 +107,28 @@ struct Conversation<'a> {
     engine: EngineName,
     input: Input,
     interrupt: Arc<AtomicBool>,
+    /// The files of the guide and the model.
+    steering: Steering,
+    options: Options,
     /// The last one parsed.
     sentence: Option<String>,
+    /// The memory of case frames, on its way to a session with another guide.
+    framer: Option<Framer>,
 }
 
 enum End {
     Exit(ExitCode),
     Reloaded(Box<Option<Grammar>>),
+    Guided(Box<Guide>),
 }
 
 impl Conversation<'_> {
-    /// Answers until the input ends, or the grammar or the program is to be replaced.
+    /// Answers until the input ends, or the grammar, its guide or the program is to be replaced.
     fn serve(&mut self, grammar: Option<&Grammar>) -> Result<End, Error> {
-        let start = |grammar| Session::new(grammar, Arc::clone(&self.interrupt), self.sentence.take());
+        let start = |grammar| Session {
+            framer: self.framer.take(),
+            ..Session::new(grammar, Arc::clone(&self.interrupt), self.sentence.take(), self.options.clone())
+        };
         let (mut session, mut program) = (grammar.map(start), None);
         self.input.complete_from(grammar);
         let (subject, mut outcome) = (self.subject, Ok(()));
@@ -112,14 +148,30 @@ impl Conversation<'_> {
                 Ok(Command::Quit) => break,
                 Ok(Command::Help) => print(&commands::help())?,
                 Ok(Command::Reload) => {
-                    match load(self.subject, self.language, self.engine, &self.interrupt) {
+                    match load(self.subject, self.language, self.engine, &self.steering, &self.interrupt) {
                         Ok(reloaded) => {
                             let sizes = reloaded.as_ref().map(|grammar| format!(": {}", grammar.sizes()));
                             print(&format!("reloaded{}\n", sizes.unwrap_or_default()))?;
-                            self.sentence = session.and_then(|session| session.sentence);
+                            self.keep(session);
                             return Ok(End::Reloaded(Box::new(reloaded)));
                         }
                         Err(error) => print(&(explain(&error) + "what was loaded stays as it was\n"))?,
+                    }
+                }
+                Ok(Command::Guide(name)) => {
+                    let path = Path::new(name.trim_matches('"'));
+                    match grammar
+                        .ok_or_else(no_grammar)
+                        .and_then(|grammar| switches::open_guide(grammar, path))
+                    {
+                        Ok(guide) => {
+                            print(&format!("guide: {}\n", path.display()))?;
+                            self.steering.guide = Some(path.to_owned());
+                            self.framer = session.as_mut().and_then(|session| session.framer.take());
+                            self.keep(session);
+                            return Ok(End::Guided(Box::new(guide)));
+                        }
+                        Err(error) => print(&explain(&error))?,
                     }
                 }
                 Ok(Command::Query(text)) => {
@@ -130,8 +182,7 @@ impl Conversation<'_> {
                     outcome = self.run(grammar, &mut program, |program, _| queries::define(program, text));
                 }
                 Ok(Command::Ask(question, arguments)) => {
-                    let session =
-                        session.as_mut().ok_or_else(|| Error::Other("this needs a TDL grammar".into()));
+                    let session = session.as_mut().ok_or_else(no_grammar);
                     let answer = session.and_then(|session| question(session, arguments));
                     print(&answer.unwrap_or_else(|error| explain(&error)))?;
                 }
@@ -139,6 +190,14 @@ impl Conversation<'_> {
             }
         }
         Ok(End::Exit(ExitCode::SUCCESS))
+    }
+
+    /// Takes from a session what the next one starts with.
+    fn keep(&mut self, session: Option<Session<'_>>) {
+        if let Some(session) = session {
+            self.options = session.options;
+            self.sentence = session.sentence;
+        }
     }
 
     /// Works with the program, which is started when it is first needed.
@@ -156,6 +215,10 @@ impl Conversation<'_> {
         self.input.complete_in_queries(|| program.names());
         outcome
     }
+}
+
+fn no_grammar() -> Error {
+    Error::Other("this needs a TDL grammar".into())
 }
 
 fn explain(error: &Error) -> String {

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::path::Path;
 
-use infimum::corpus::Input;
+use infimum::corpus::{Input, InputOptions};
 use infimum::frames::{self, Analysis, Argument, Clause, Found, Framer, Hit, Search, Structure};
 use infimum::{Error, Reading};
 
@@ -17,7 +17,7 @@ const MAX_LISTED: usize = 10;
 /// `:frames`: the readings by their fit, under the numbers that `:tree` knows them by.
 pub fn frames(session: &mut Session<'_>, text: &str) -> Result<String, Error> {
     if !text.is_empty() {
-        session.grammar.normalize(session.sentence.insert(text.to_owned()));
+        session.set_sentence(text);
     }
     let (ranked, mut out) = (ranked(session)?, String::new());
     for (number, _, analysis) in ranked.iter().take(MAX_LISTED) {
@@ -80,12 +80,15 @@ pub fn search(session: &mut Session<'_>, text: &str) -> Result<String, Error> {
     }
     let mut search = Search::new(framer(session));
     search.options = session.options.clone();
-    let hits = search.run(session.grammar, question.trim(), Input::open(corpus, None)?)?;
-    Ok(if hits.is_empty() {
-        "no sentence has a frame\n".into()
-    } else {
-        hits.iter().map(Hit::text).collect()
-    })
+    let corpus = Input::open_with(corpus, &InputOptions::default())?;
+    let notes = corpus.notes();
+    let hits = search.run(session.grammar, question.trim(), corpus)?;
+    let mut out: String = notes.take().iter().map(|note| format!("note: {note}\n")).collect();
+    if hits.is_empty() {
+        out += "no sentence has a frame\n";
+    }
+    out.extend(hits.iter().map(Hit::text));
+    Ok(out)
 }
 
 /// `:open`.

@@ -13,6 +13,7 @@ mod operands;
 mod queries;
 mod sentences;
 mod session;
+mod switches;
 mod types;
 mod unification;
 
@@ -23,6 +24,7 @@ use clap::Args;
 use infimum::Error;
 
 use super::EngineName;
+use super::steering::Steering;
 
 #[derive(Args)]
 pub struct Repl {
@@ -32,11 +34,13 @@ pub struct Repl {
     /// What runs the code
     #[arg(long, value_enum, default_value = "jit")]
     engine: EngineName,
+    #[command(flatten)]
+    steering: Steering,
 }
 
 impl Repl {
     pub fn run(self) -> Result<ExitCode, Error> {
-        super::on_large_stack(move || conversation::converse(&self.subject, self.engine))
+        super::on_large_stack(move || conversation::converse(&self.subject, self.engine, self.steering))
     }
 }
 

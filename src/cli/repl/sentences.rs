@@ -15,13 +15,16 @@ pub fn parse(session: &mut Session<'_>, text: &str) -> Result<String, Error> {
     let sentence = take_sentence(session, text)?;
     session.options.results = MAX_COUNTED;
     let answer = session.parser.parse(&sentence, &session.options);
-    let heading = match (answer.status, answer.readings) {
+    let mut heading = match (answer.status, answer.readings) {
         (Status::NoParse, _) => "no parse; :explain says why, and :chart shows what was built".into(),
         (Status::Parsed, 1) => "1 reading".into(),
         (Status::Parsed, MAX_COUNTED) => format!("at least {MAX_COUNTED} readings; the first:"),
         (Status::Parsed, readings) => format!("{readings} readings; the first:"),
         (status, _) => return Err(stopped(status)),
     };
+    if let Some(mode) = answer.pruned {
+        heading.insert_str(0, &format!("pruned ({}): ", mode.name()));
+    }
     let best = answer.results.first().map(|reading| format::tree(&reading.derivation));
     Ok(heading + "\n" + &best.unwrap_or_default())
 }
@@ -34,9 +37,10 @@ pub fn explain(session: &mut Session<'_>, text: &str) -> Result<String, Error> {
 
 /// The sentence that is given, which becomes the last one, or else the last one.
 fn take_sentence(session: &mut Session<'_>, text: &str) -> Result<String, Error> {
-    let mut sentence = if text.is_empty() { session.last_sentence()? } else { text.to_owned() };
-    session.grammar.normalize(&mut sentence);
-    Ok(session.sentence.insert(sentence).clone())
+    if !text.is_empty() {
+        session.set_sentence(text);
+    }
+    session.last_sentence()
 }
 
 /// `:tree`.

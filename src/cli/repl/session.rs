@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use infimum::corpus::invisible;
 use infimum::frames::Framer;
 use infimum::lexicon::Lexicon;
 use infimum::{Descriptions, Error, Grammar, Options, Parser, Status};
@@ -25,12 +26,21 @@ pub struct Session<'g> {
 }
 
 impl<'g> Session<'g> {
-    pub fn new(grammar: &'g Grammar, interrupt: Arc<AtomicBool>, sentence: Option<String>) -> Self {
-        let mut options = Options::default();
+    pub fn new(
+        grammar: &'g Grammar,
+        interrupt: Arc<AtomicBool>,
+        sentence: Option<String>,
+        mut options: Options,
+    ) -> Self {
         (options.labels, options.interrupt) = (true, Some(Arc::clone(&interrupt)));
         let (parser, descriptions) = (grammar.parser(), Descriptions::new(grammar));
         let (heap, indexes) = Default::default();
         Self { grammar, interrupt, parser, options, sentence, descriptions, heap, indexes, framer: None }
+    }
+
+    /// Makes a text the last sentence.
+    pub fn set_sentence(&mut self, text: &str) {
+        invisible::respell(self.grammar, self.sentence.insert(text.to_owned()), &self.options);
     }
 
     pub fn last_sentence(&self) -> Result<String, Error> {

@@ -79,6 +79,7 @@ impl Shards {
         if !matches!(job.format, Format::Text | Format::Json) {
             return Err(Error::Other("shards hold JSON lines or text, and no other format".into()));
         }
+        grammar.check_options(&job.options)?;
         let first_pass = corpus()?;
         if let Some(stream) = first_pass.path().filter(|path| !path.is_file() && !path.is_dir()) {
             let shown = stream.display();
