@@ -98,6 +98,8 @@ class Answer:
     offsets: tuple[int, int] | None = field(default=None, repr=False)
     #: How the search was pruned, if it was. The readings are then only some of all.
     pruned: Prune | None = field(default=None, repr=False)
+    #: With `guess_words`, the unknown words that have borrowed entries, in the order of the input.
+    guessed: tuple[str, ...] = field(default=(), repr=False)
 
     @staticmethod
     def from_json(line: str | bytes) -> Answer:
@@ -128,7 +130,7 @@ def read_answer(line: str | bytes, labels: Sequence[str]) -> Answer:
     causes = found.get("message"), found.get("limit"), found.get("word")
     offsets = tuple(found["offsets"]) if "offsets" in found else None
     outcome = found["status"], found["readings"], results, *causes
-    return Answer(found["id"], found["input"], *outcome, source_id=found.get("source_id"), offsets=offsets, pruned=found.get("pruned"))
+    return Answer(found["id"], found["input"], *outcome, source_id=found.get("source_id"), offsets=offsets, pruned=found.get("pruned"), guessed=tuple(found.get("guessed", ())))
 
 
 def _reading(found: dict[str, Any], labels: str) -> Reading:

@@ -173,6 +173,7 @@ class Grammar:
         *,
         roots: str | Sequence[str] | None = None,
         yy: bool = False,
+        guess_words: bool = False,
         timeout: float | None = None,
         costs: StrPath | None = None,
         max_cost: float | None = None,
@@ -180,7 +181,7 @@ class Grammar:
     ) -> Explanation:
         """Says why a sentence has no reading, as `infimum explain` does. See `ParseOptions` for the options."""
         search = {"robust": True, "costs": costs, "max_cost": max_cost, "max_effort": max_effort}
-        job = self._job(joined(search, roots=roots, yy=yy, timeout=timeout, threads=1))
+        job = self._job(joined(search, roots=roots, yy=yy, guess_words=guess_words, timeout=timeout, threads=1))
         line, shown, readings = _native.explain(self._native, job, text)
         return read_explanation(line, shown, read_answer(*readings))
 
@@ -215,6 +216,7 @@ class Grammar:
         threads: int | None = None,
         timeout: float | None = None,
         prune: Prune | None = None,
+        guess_words: bool = False,
         input_format: InputFormat | None = None,
         text_field: Field | None = None,
         id_field: Field | None = None,
@@ -226,7 +228,7 @@ class Grammar:
         """
         if n < 1:
             raise ValueError(f"n: expected 1 or more, not {n}")
-        options = {"frames": True, "memory": memory, "timeout": timeout, "prune": prune}
+        options = {"frames": True, "memory": memory, "timeout": timeout, "prune": prune, "guess_words": guess_words}
         job = self._job(joined(options, threads=threads))
         opened = open_corpus(corpus, input_format, text_field, id_field, encoding)
         found = json.loads(_native.search(self._native, job, query, opened, n))

@@ -19,6 +19,8 @@ def answer(it: Answer) -> str:
     outcome = f"{it.readings} reading{'' if it.readings == 1 else 's'}" if it.status == "ok" else it.status
     cause = f": {escape(it.message)}" if it.message else ""
     method = f" (pruned: {it.pruned})" if it.pruned else ""
+    if it.guessed:
+        method += f" (guessed: {', '.join(it.guessed)})"
     parts = [f"<p><b>{escape(it.input)}</b><br/>{escape(outcome)}{cause}{escape(method)}</p>"]
     for at, result in enumerate(it.results[:SHOWN_READINGS]):
         title = f"<summary>Reading {at + 1}</summary>"

@@ -18,6 +18,7 @@ class ParseOptions(TypedDict, total=False):
     count: Count all readings, also those that are not kept.
     roots: The instances to use as roots, instead of the grammar's parsing-roots.
     prune: Build only the edges that the grammar's guide expects. It is far faster, and finds only some readings.
+    guess_words: Give an unknown word the entries of the lexicon's open classes that suit its ending.
     yy: The input is a YY lattice.
     yy_rules: Each YY token is a stem with the names of its affixing rules.
     normalize: Spell accents as the lexicon does, and clear away invisible characters. True by default.
@@ -37,6 +38,7 @@ class ParseOptions(TypedDict, total=False):
     count: bool
     roots: str | Sequence[str] | None
     prune: Prune | None
+    guess_words: bool
     yy: bool
     yy_rules: bool
     normalize: bool

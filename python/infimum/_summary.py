@@ -29,6 +29,9 @@ class Summary:
     _text: str = field(repr=False)
     #: Whether the search was pruned, so that `readings` counts only those that it has found.
     pruned: bool = field(default=False, repr=False)
+    #: The parsed items that have a guessed word, and the guessed words of all items.
+    guessed: int = field(default=0, repr=False)
+    guessed_words: Counter[str] = field(default_factory=Counter, repr=False)
 
     def __str__(self) -> str:
         return self._text
@@ -36,5 +39,5 @@ class Summary:
 
 def read_summary(counts: str, text: str) -> Summary:
     found = json.loads(counts)
-    found.update(unknown_words=Counter(found["unknown_words"]), _text=text)
+    found.update(unknown_words=Counter(found["unknown_words"]), guessed_words=Counter(found["guessed_words"]), _text=text)
     return Summary(**{name: found[name] for name in Summary.__dataclass_fields__})

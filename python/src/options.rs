@@ -108,6 +108,7 @@ fn set(
             let mode = value.extract::<String>().ok().and_then(|name| name.parse().ok());
             options.prune = Some(mode.ok_or_else(|| expected("'careful' or 'fast'", value))?);
         }
+        "guess_words" => options.guess_words = value.is_truthy()?,
         "yy" => options.yy = value.is_truthy()?,
         "yy_rules" => options.yy_rules = value.is_truthy()?,
         "normalize" => job.normalize = value.is_truthy()?,

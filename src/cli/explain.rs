@@ -27,6 +27,9 @@ pub struct Explain {
     /// The sentence is a YY lattice
     #[arg(long)]
     yy: bool,
+    /// Guess entries for unknown words, and explain what is wrong beside them
+    #[arg(long)]
+    guess_words: bool,
     /// Use these instances as roots, instead of the grammar's parsing-roots
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     roots: Vec<String>,
@@ -59,6 +62,7 @@ impl Explain {
             (options.yy, options.timeout, options.signs) =
                 (self.yy, self.timeout, self.format == FormatName::Html);
             invisible::respell(&grammar, &mut sentence, &options);
+            options.guess_words = self.guess_words;
             options.roots = super::parsing::roots(&grammar, &self.roots)?;
             options.robust = Some(self.relaxing.robust(&grammar)?);
             let explanation = explain(&grammar, &sentence, &options)?;

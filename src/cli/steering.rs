@@ -10,7 +10,10 @@ use infimum::{Engine, Error, Grammar, Guide, Options, Prune};
 pub struct Steering {
     /// Build only the edges that the guide expects: far faster, but it finds only some of the readings
     #[arg(long, value_name = "MODE", value_parser = prune(), help_heading = "Search")]
-    pub prune: Option<Prune>,
+    prune: Option<Prune>,
+    /// Give an unknown word the entries of the lexicon's open classes that suit its ending
+    #[arg(long, help_heading = "Search")]
+    guess_words: bool,
     /// A guide from `infimum train guide` [default: the one in the image]
     #[arg(long, value_name = "GUIDE", help_heading = "Search")]
     pub guide: Option<PathBuf>,
@@ -48,13 +51,14 @@ impl Steering {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
         options.prune = self.prune;
+        options.guess_words = self.guess_words;
         options
     }
 
     /// Mentions a guide that is named and would not be used.
     pub fn remark(&self) {
-        if self.guide.is_some() && self.prune.is_none() {
-            super::tell("note: --guide has no effect without --prune careful or --prune fast");
+        if self.guide.is_some() && self.prune.is_none() && !self.guess_words {
+            super::tell("note: --guide has no effect without --prune or --guess-words");
         }
     }
 }

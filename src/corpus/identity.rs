@@ -11,14 +11,14 @@ use crate::{Error, Grammar, Options, Prune};
 
 /// Settings that the checkpoints of earlier releases lack, and that were off in their runs.
 const LATER_FLAGS: &[&str] =
-    &["--robust", "--frames, --memory or --rerank", "--prune", "the guide", "--model"];
+    &["--robust", "--frames, --memory or --rerank", "--prune", "the guide", "--model", "--guess-words"];
 
 impl Job {
     /// All that decides the answers, apart from the limits.
     pub(super) fn settings(&self, grammar: &Grammar, gzip: bool) -> Result<BTreeMap<String, String>, Error> {
-        let Options { results, count, yy, yy_rules, roots, robust, prune, .. } = &self.options;
+        let Options { results, count, yy, yy_rules, roots, robust, prune, guess_words, .. } = &self.options;
         let hash = |digest: Option<u64>| digest.map(|digest| format!("{digest:016x}")).unwrap_or_default();
-        let uses_guide = prune.is_some();
+        let uses_guide = prune.is_some() || *guess_words;
         let settings = [
             ("the grammar", format!("{:016x}", grammar.digest()?)),
             ("--format", format!("{:?}", self.format).to_lowercase()),
@@ -33,6 +33,7 @@ impl Job {
             ("--frames, --memory or --rerank", self.frames.as_ref().map(Framer::setting).unwrap_or_default()),
             ("--robust", robust.as_ref().map(robust_setting).unwrap_or_default()),
             ("--prune", prune.map(Prune::name).unwrap_or_default().to_owned()),
+            ("--guess-words", if *guess_words { "true".into() } else { String::new() }),
             ("the guide", hash(grammar.guide_digest().filter(|_| uses_guide))),
             ("--model", hash(grammar.model_digest())),
             ("--gzip", gzip.to_string()),

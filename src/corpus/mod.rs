@@ -44,6 +44,7 @@ pub mod shards;
 mod sink;
 mod staging;
 mod summary;
+mod tally;
 mod threads;
 
 pub use input::{Input, Item};

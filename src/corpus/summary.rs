@@ -1,18 +1,13 @@
 //! Coverage, ambiguity and unknown words over a corpus, in bounded memory.
 
-use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Item, invisible};
+use super::Item;
+use super::tally::Tally;
 use crate::{Answer, Options, Status};
-
-/// With more distinct unknown words than this, the rarer half is forgotten.
-const MAX_UNKNOWN_WORDS: usize = 4096;
-const MAX_WORD_CHARACTERS: usize = 60;
-const SHOWN_WORDS: usize = 10;
 
 /// How the items of a corpus have fared. Its `Display` is a few lines for people.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -27,6 +22,9 @@ pub struct Summary {
     /// Those of them that only robust parsing has found readings for.
     #[serde(default)]
     pub relaxed: u64,
+    /// The parsed items that have a guessed word.
+    #[serde(default)]
+    pub guessed: u64,
     /// The items with status `no-parse`.
     pub no_parse: u64,
     /// The items with status `lexical-gap`.
@@ -45,7 +43,9 @@ pub struct Summary {
     #[serde(default)]
     pub pruned: bool,
     first_error: Option<(u64, String)>,
-    unknown_words: BTreeMap<String, u64>,
+    unknown_words: Tally,
+    #[serde(default)]
+    guessed_words: Tally,
 }
 
 impl Summary {
@@ -53,11 +53,15 @@ impl Summary {
     pub fn add(&mut self, item: &Item, answer: &Answer, options: &Options) {
         self.items += 1;
         self.pruned |= answer.pruned.is_some();
+        for word in &answer.guessed {
+            self.guessed_words.add(word, 1);
+        }
         match &answer.status {
             _ if item.is_blank() => self.blank += 1,
             Status::Parsed => {
                 self.parsed += 1;
                 self.relaxed += u64::from(answer.is_relaxed);
+                self.guessed += u64::from(!answer.guessed.is_empty());
                 self.readings += answer.readings as u64;
                 self.most_readings = self.most_readings.max(answer.readings as u64);
                 self.readings_cut |= !options.count && answer.readings >= options.results;
@@ -66,7 +70,7 @@ impl Summary {
             Status::NoParse => self.no_parse += 1,
             Status::LexicalGap { word, .. } => {
                 self.lexical_gaps += 1;
-                self.add_unknown_word(word, 1);
+                self.unknown_words.add(word, 1);
             }
             Status::Limit { limit, .. } => *self.limits.entry(limit.name().to_owned()).or_default() += 1,
             other => {
@@ -83,6 +87,7 @@ impl Summary {
         self.blank += later.blank;
         self.parsed += later.parsed;
         self.relaxed += later.relaxed;
+        self.guessed += later.guessed;
         self.no_parse += later.no_parse;
         self.lexical_gaps += later.lexical_gaps;
         self.errors += later.errors;
@@ -92,26 +97,19 @@ impl Summary {
         self.pruned |= later.pruned;
         self.first_error = self.first_error.take().or(later.first_error);
         later.limits.into_iter().for_each(|(name, count)| *self.limits.entry(name).or_default() += count);
-        later.unknown_words.iter().for_each(|(word, &count)| self.add_unknown_word(word, count));
+        self.unknown_words.append(&later.unknown_words);
+        self.guessed_words.append(&later.guessed_words);
     }
 
     /// The words at lexical gaps, commonest first, each with the number of items whose first gap it is. Among
     /// many thousands of words the rare ones are left out, and the numbers may be too low.
     pub fn unknown_words(&self) -> Vec<(&str, u64)> {
-        let mut words: Vec<_> =
-            self.unknown_words.iter().map(|(word, &count)| (word.as_str(), count)).collect();
-        words.sort_by_key(|&(_, count)| Reverse(count));
-        words
+        self.unknown_words.commonest_first()
     }
 
-    fn add_unknown_word(&mut self, word: &str, count: u64) {
-        if self.unknown_words.len() >= MAX_UNKNOWN_WORDS {
-            let commoner = self.unknown_words().into_iter().take(MAX_UNKNOWN_WORDS / 2);
-            self.unknown_words = commoner.map(|(word, count)| (word.to_owned(), count)).collect();
-        }
-        if !word.is_empty() {
-            *self.unknown_words.entry(word.chars().take(MAX_WORD_CHARACTERS).collect()).or_default() += count;
-        }
+    /// The same for the words that were [guessed](Options::guess_words), each with the number of its occurrences.
+    pub fn guessed_words(&self) -> Vec<(&str, u64)> {
+        self.guessed_words.commonest_first()
     }
 }
 
@@ -122,6 +120,9 @@ impl fmt::Display for Summary {
         write!(f, "coverage: {} of {sentences} parsed ({share:.1}%)", self.parsed)?;
         if self.relaxed > 0 {
             write!(f, ", {} of them at a cost", self.relaxed)?;
+        }
+        if self.guessed > 0 {
+            write!(f, ", {} of them with guessed words", self.guessed)?;
         }
         let others = [("no parse", self.no_parse), ("lexical gap", self.lexical_gaps)].into_iter();
         let others = others.chain(self.limits.iter().map(|(name, &count)| (name.as_str(), count)));
@@ -138,10 +139,8 @@ impl fmt::Display for Summary {
             let mean = self.readings as f64 / self.parsed as f64;
             write!(f, "\nambiguity: {mean:.2} readings on average, {} at most", self.most_readings)?;
         }
-        for (at, (word, count)) in self.unknown_words().into_iter().take(SHOWN_WORDS).enumerate() {
-            let word = invisible::reveal(word);
-            write!(f, "{}{word} ({count})", if at == 0 { "\nunknown words: " } else { ", " })?;
-        }
+        self.unknown_words.show("unknown words", f)?;
+        self.guessed_words.show("guessed words", f)?;
         self.first_error.iter().try_for_each(|(id, message)| write!(f, "\nfirst error: item {id}: {message}"))
     }
 }

@@ -26,6 +26,8 @@ struct Line<'a, R> {
     word: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pruned: Option<&'a str>,
+    #[serde(skip_serializing_if = "<[String]>::is_empty")]
+    guessed: &'a [String],
     readings: usize,
     results: Vec<R>,
 }
@@ -106,6 +108,7 @@ pub(crate) fn json_with_provenance(
         limit,
         word,
         pruned: answer.pruned.map(Prune::name),
+        guessed: &answer.guessed,
         readings: answer.readings,
         results: results.collect(),
     };

@@ -25,6 +25,9 @@ pub(super) fn verdict(answer: &Answer) -> String {
     if let Some(mode) = answer.pruned {
         let _ = write!(line, " (pruned: {})", mode.name());
     }
+    if !answer.guessed.is_empty() {
+        let _ = write!(line, " (guessed: {})", answer.guessed.join(", "));
+    }
     line
 }
 

@@ -171,6 +171,11 @@ fn comment(answer: &Answer) -> String {
     if let Some(mode) = answer.pruned {
         pairs.push(format!("(:pruned . \"{}\")", mode.name()));
     }
+    if !answer.guessed.is_empty() {
+        let mut words = String::new();
+        simple::push_quoted(&mut words, &answer.guessed.join(" "));
+        pairs.push(format!("(:guessed . {words})"));
+    }
     pairs.join(" ")
 }
 

@@ -29,8 +29,8 @@ def main(arguments: Sequence[str]) -> int:
         log.addHandler(notes := logging.StreamHandler())
         notes.setFormatter(logging.Formatter("note: %(message)s"))
         log.setLevel(logging.INFO)
-    if options["guide"] and not options["prune"]:
-        log.info("--guide has no effect without --prune careful or --prune fast")
+    if options["guide"] and not options["prune"] and not options["guess_words"]:
+        log.info("--guide has no effect without --prune or --guess-words")
     try:
         opening = {name: options.pop(name) for name in ("engine", "guide", "model")}
         options["grammar"] = Grammar(options["grammar"], **opening)
@@ -83,6 +83,7 @@ def _parser() -> argparse.ArgumentParser:
     add("-n", type=int, help="keep only the best N readings")
     add("--roots", type=lambda names: names.split(","), metavar="NAME,...")
     add("--prune", choices=get_args(Prune))
+    add("--guess-words", action="store_true")
     add("--guide", metavar="GUIDE")
     add("--model", metavar="MODEL")
     add("--engine", choices=["jit", "interp"], default="jit")

@@ -20,6 +20,8 @@ pub struct Answer {
     pub is_relaxed: bool,
     /// How the search was pruned, if it was. The readings are then only some of all.
     pub pruned: Option<Prune>,
+    /// The unknown words for which [entries were guessed](crate::Options::guess_words), in the order of the input.
+    pub guessed: Vec<String>,
     /// How much work it was.
     pub statistics: Statistics,
     /// The tokens, if [`Options::lattices`](crate::Options::lattices) asked for them.
@@ -29,7 +31,16 @@ pub struct Answer {
 impl From<Status> for Answer {
     fn from(status: Status) -> Self {
         let (results, statistics, lattices) = Default::default();
-        Self { status, readings: 0, results, is_relaxed: false, pruned: None, statistics, lattices }
+        Self {
+            status,
+            readings: 0,
+            results,
+            is_relaxed: false,
+            pruned: None,
+            guessed: Vec::new(),
+            statistics,
+            lattices,
+        }
     }
 }
 

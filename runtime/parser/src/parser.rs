@@ -1,5 +1,6 @@
 //! Runs the stages in order.
 
+mod guessed;
 mod inspect;
 mod pruned;
 mod recover;
@@ -22,7 +23,7 @@ use crate::readings::{Forest, Unpacker};
 use crate::robust::{Relaxation, Robust};
 use crate::strings::Strings;
 use crate::tokens::Tokens;
-use crate::words::{Gaps, LexicalEdge, SharedWords, WordCache};
+use crate::words::{Breadth, Gaps, LexicalEdge, SharedWords, WordCache};
 use crate::{Answer, Grammar, Limit, Prune, Status};
 
 /// The analyses of words are forgotten when the inputs have brought this many strings.
@@ -55,6 +56,8 @@ pub struct Options {
     pub packing: bool,
     /// How to prune the chart with the grammar's guide, instead of finding all readings.
     pub prune: Option<Prune>,
+    /// Whether a word that would be a lexical gap borrows entries from the open classes of the lexicon.
+    pub guess_words: bool,
     /// The roots to use, as places in [`Grammar::roots`], instead of the grammar's parsing roots.
     pub roots: Option<Vec<usize>>,
     /// What to do with an input that has no reading, instead of just saying so.
@@ -85,6 +88,7 @@ impl Default for Options {
             yy_rules: false,
             packing: true,
             prune: None,
+            guess_words: false,
             roots: None,
             robust: None,
             timeout: None,
@@ -218,16 +222,18 @@ impl<'g> Parser<'g> {
             _ => false,
         };
         if let Some(robust) = options.robust.as_ref().filter(|_| can_recover) {
+            self.words.breadth = options.guess_words.then_some(Breadth::MIDDLE);
             self.recover(options, robust, &mut answer).unwrap_or_else(|status| answer.status = status);
             if !options.lattices {
                 answer.lattices = Default::default();
             }
         }
+        self.words.breadth = None;
         answer
     }
 
     fn run(&mut self, input: &str, options: &Options, answer: &mut Answer) -> Result<(), Status> {
-        let Self { work, tokens, words, .. } = self;
+        let Self { work, tokens, .. } = self;
         if options.prune.is_some() {
             pruned::guide_of(work.grammar)?;
         }
@@ -242,13 +248,32 @@ impl<'g> Parser<'g> {
         if tokens.list.is_empty() {
             return Ok(());
         }
-        let edges = words.analyse(work, tokens, Gaps::Refused);
-        work.note_stage(Stage::Words, &mut clock);
-        let edges = edges?;
+        if options.guess_words {
+            return self.search_guessing(options, answer);
+        }
+        let edges = self.look_up_words()?;
+        self.search_as_asked(&edges, options, answer)
+    }
+
+    /// The lexical edges of the tokens, which must cover the input.
+    fn look_up_words(&mut self) -> Result<Vec<LexicalEdge>, Status> {
+        let mut clock = self.work.clock();
+        let edges = self.words.analyse(&mut self.work, &self.tokens, Gaps::Refused);
+        self.work.note_stage(Stage::Words, &mut clock);
+        edges
+    }
+
+    /// Searches exhaustively, unless the options prune.
+    fn search_as_asked(
+        &mut self,
+        edges: &[LexicalEdge],
+        options: &Options,
+        answer: &mut Answer,
+    ) -> Result<(), Status> {
         answer.statistics.lexical_edges = edges.len();
         match options.prune {
-            Some(mode) => self.search_pruned(mode, &edges, options, answer),
-            None => self.search(&edges, options, answer),
+            Some(mode) => self.search_pruned(mode, edges, options, answer),
+            None => self.search(edges, options, answer),
         }
     }
 

@@ -49,6 +49,7 @@ commands! {
     ":chart" "[FROM TO]" "The edges, or those between two vertices" => |text| Command::Ask(sentences::chart, text),
     ":explain" "[SENTENCE]" "Why a sentence, or the last one, has no reading" => |text| Command::Ask(sentences::explain, text),
     ":prune" "[careful|fast|off]" "Whether and how the guide prunes the chart" => |text| Command::Ask(switches::prune, text),
+    ":guess" "[on|off]" "Whether unknown words are guessed" => |text| Command::Ask(switches::guess, text),
     ":guide" "GUIDE" "Use the guide in this file" => |text| Command::Guide(text),
     ":show" "VALUE" "A value as an attribute-value matrix" => |text| Command::Ask(unification::show, text),
     ":unify" "VALUE ; VALUE..." "The unification, or the path where it fails; flags: --trace, --fuzzy" => |text| Command::Ask(unification::unify, text),
@@ -71,7 +72,7 @@ commands! {
 }
 
 /// A name that is cut short stands for one of these only if it can stand for no other command.
-const SWITCHES: &[&str] = &[":prune", ":guide"];
+const SWITCHES: &[&str] = &[":prune", ":guess", ":guide"];
 
 const NOTES: &str = "
 A line without a command is parsed, or with a program is added to it.

@@ -25,6 +25,9 @@ pub fn parse(session: &mut Session<'_>, text: &str) -> Result<String, Error> {
     if let Some(mode) = answer.pruned {
         heading.insert_str(0, &format!("pruned ({}): ", mode.name()));
     }
+    if !answer.guessed.is_empty() {
+        heading.insert_str(0, &format!("guessed: {}\n", answer.guessed.join(", ")));
+    }
     let best = answer.results.first().map(|reading| format::tree(&reading.derivation));
     Ok(heading + "\n" + &best.unwrap_or_default())
 }

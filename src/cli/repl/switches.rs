@@ -6,6 +6,7 @@ use infimum::{Error, Grammar, Guide};
 
 use super::session::Session;
 
+const ON: &str = "on";
 const OFF: &str = "off";
 
 /// `:prune`: sets the mode if one is given, and shows it.
@@ -23,6 +24,17 @@ pub fn prune(session: &mut Session<'_>, mode: &str) -> Result<String, Error> {
         }
     }
     Ok(format!("pruning: {}\n", session.options.prune.map_or(OFF, |mode| mode.name())))
+}
+
+/// `:guess`: switches guessing if asked to, and shows whether it is on.
+pub fn guess(session: &mut Session<'_>, state: &str) -> Result<String, Error> {
+    match state {
+        "" => {}
+        ON => session.options.guess_words = true,
+        OFF => session.options.guess_words = false,
+        other => return Err(Error::Other(format!("expected on or off, not `{other}`"))),
+    }
+    Ok(format!("guessing: {}\n", if session.options.guess_words { ON } else { OFF }))
 }
 
 /// For `:guide`: the guide in a file, if it is one for this grammar.

@@ -7,7 +7,7 @@ use infimum_machine::{Failed, Pool, Structure, StructureId, TypeId};
 use super::{Options, Parser};
 use crate::chart::{EdgeId, Source, Way};
 use crate::limits::Budget;
-use crate::words::{Gaps, LexicalEdge};
+use crate::words::{Breadth, Gaps, LexicalEdge};
 use crate::{Statistics, Status};
 
 /// An edge of the chart, as it was first built.
@@ -47,7 +47,10 @@ impl<'g> Parser<'g> {
         tokens.read(work, input, options)?;
         let (mut lexical, mut statistics) = (Vec::new(), Statistics::default());
         if !tokens.list.is_empty() {
-            lexical = words.analyse(work, tokens, Gaps::Allowed)?;
+            words.breadth = options.guess_words.then_some(Breadth::MIDDLE);
+            let edges = words.analyse(work, tokens, Gaps::Allowed);
+            words.breadth = None;
+            lexical = edges?;
             chart.build(work, words, &lexical, tokens.last_vertex, options.packing)?;
             chart.count(&mut statistics);
         }
@@ -131,7 +134,7 @@ impl Inspection<'_, '_> {
                 let LexicalEdge { start, end, item, tokens: own } = &self.lexical[at as usize];
                 let rules = words.chain(*item).filter_map(|item| item.derived);
                 let mut names: Vec<_> = rules.map(|(rule, _)| grammar.rule(rule).name.clone()).collect();
-                names.push(grammar.words.lexicon.name(words.item(*item).entry).to_owned());
+                names.push(words.entry_name(work, *item).into_owned());
                 names.reverse();
                 let forms: Vec<_> =
                     own.iter().map(|&token| tokens.list[token as usize].form.as_str()).collect();

@@ -65,7 +65,9 @@ fn variants(
     };
     for edge in edges {
         let entry = words.item(edge.item).entry;
-        let (&[token], Some(stem)) = (&edge.tokens[..], lexicon.words(entry).next()) else { continue };
+        let guessed_stem = words.guess(edge.item).map(|guess| guess.stem.as_str());
+        let Some(stem) = guessed_stem.or(lexicon.words(entry).next()) else { continue };
+        let &[token] = &edge.tokens[..] else { continue };
         let mut affixes: Vec<&Affix> =
             words.chain(edge.item).filter_map(|item| morphology.affix(item.derived?.0)).collect();
         affixes.reverse();

@@ -1,9 +1,10 @@
 //! Applies lexical rules to entries until nothing more follows.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use infimum_machine::TypeId;
 use infimum_machine::code::ones;
+use infimum_machine::{Step, TypeId};
 use smallvec::SmallVec;
 
 use super::signs::Respelling;
@@ -21,10 +22,19 @@ const MAX_ITEMS: usize = 100_000;
 pub(super) struct Seed {
     pub entry: EntryId,
     pub stem: Option<TypeId>,
+    /// The description of a guess, in place of the entry's.
+    pub steps: Option<Arc<[Step]>>,
     /// The spellings of the last word that are the entry's.
     pub places: Places,
     /// For an entry of several words, the spelling of the first word that is the entry's.
     pub first_stem: u32,
+}
+
+impl Seed {
+    /// An entry as the lexicon has it.
+    pub fn new(entry: EntryId, places: Places) -> Self {
+        Self { entry, stem: None, steps: None, places, first_stem: 0 }
+    }
 }
 
 /// A point on the way from a stem to the form in the input. For an entry of several words the way leads
@@ -78,11 +88,11 @@ impl WordCache {
         first_item: usize,
     ) -> Result<(), Status> {
         let grammar = work.grammar;
-        let Seed { entry, stem, mut places, first_stem } = seed;
+        let Seed { entry, stem, steps, mut places, first_stem } = seed;
         let tokens = words.iter().filter_map(|&word| self.words[word as usize].token);
         let tokens = tokens.map(|id| self.tokens.get(id).into()).collect();
         let respelling = Respelling { words: words.len(), given: self.words[words[0] as usize].given };
-        let Some(sign) = self.stencils.start(work, Start { entry, stem, tokens, respelling })? else {
+        let Some(sign) = self.stencils.start(work, Start { entry, stem, steps, tokens, respelling })? else {
             return Ok(());
         };
         turn_to_first_word(&mut places, words, first_stem);

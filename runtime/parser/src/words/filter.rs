@@ -64,6 +64,15 @@ pub(super) fn fitted_patterns(
     (SmallVec::from_slice(&probe.markers), pending)
 }
 
+/// For each position of the input, whether one of the edges covers it.
+pub(super) fn coverage(tokens: &Tokens, edges: &[LexicalEdge]) -> Vec<bool> {
+    let mut covered = vec![false; tokens.last_vertex as usize];
+    for edge in edges {
+        covered[edge.start as usize..edge.end as usize].fill(true);
+    }
+    covered
+}
+
 impl WordCache {
     pub(super) fn filter(
         &mut self,
@@ -73,17 +82,21 @@ impl WordCache {
         all: Vec<LexicalEdge>,
         gaps: Gaps,
     ) -> Result<Vec<LexicalEdge>, Status> {
-        let dropped = self.meet_dependencies(work, &all);
-        let is_kept =
-            |(edge, dropped): &(&LexicalEdge, bool)| !dropped && self.item(edge.item).finished.is_some();
-        let edges: Vec<_> = all.iter().zip(dropped).filter(is_kept).map(|(edge, _)| edge.clone()).collect();
-        let mut covered = vec![false; tokens.last_vertex as usize];
-        edges.iter().for_each(|edge| covered[edge.start as usize..edge.end as usize].fill(true));
+        let edges = self.usable(work, &all);
+        let covered = coverage(tokens, &edges);
         if let Some(position) = covered.iter().position(|covered| !covered).filter(|_| gaps == Gaps::Refused)
         {
             return Err(self.explain_gap(work, tokens, words, &all, position));
         }
         self.apply_filtering_rules(work, tokens, edges)
+    }
+
+    /// The edges that are whole words and have what they depend on.
+    pub(super) fn usable(&self, work: &Work<'_>, all: &[LexicalEdge]) -> Vec<LexicalEdge> {
+        let dropped = self.meet_dependencies(work, all);
+        let is_kept =
+            |(edge, dropped): &(&LexicalEdge, bool)| !dropped && self.item(edge.item).finished.is_some();
+        all.iter().zip(dropped).filter(is_kept).map(|(edge, _)| edge.clone()).collect()
     }
 
     /// For each edge, whether it has a need that no edge meets. As in ACE there is one pass: an edge that has been
@@ -158,6 +171,7 @@ impl WordCache {
         let items = || {
             all.iter()
                 .filter(|edge| (edge.start..edge.end).contains(&(position as u32)))
+                .filter(|edge| self.guess(edge.item).is_none())
                 .map(|edge| self.item(edge.item))
         };
         let entries = || {
@@ -200,7 +214,9 @@ impl WordCache {
         } else {
             "it is not in the lexicon, and no generic entry accepts it".to_owned()
         };
-        let message = format!("no lexical edge covers `{}` (word {}): {why}", token.form, position + 1);
+        let guessing = if self.breadth.is_some() { "; no guess fits it either" } else { "" };
+        let message =
+            format!("no lexical edge covers `{}` (word {}): {why}{guessing}", token.form, position + 1);
         Status::LexicalGap { word: token.form.clone(), position, message }
     }
 
@@ -309,7 +325,11 @@ impl WordCache {
         let (grammar, item) = (work.grammar, self.item(edge.item));
         let own = || edge.tokens.iter().map(|&token| &tokens.list[token as usize]);
         let structures = own().filter_map(|token| token.structure).map(|id| tokens.structures.get(id));
-        let mut sign = pool.add(signs::entry(grammar, &mut work.heap, item.entry, structures, item.stem)?);
+        let steps = match self.guess(edge.item) {
+            Some(guess) => &guess.steps,
+            None => grammar.words.lexicon.steps(item.entry),
+        };
+        let mut sign = pool.add(signs::entry(grammar, &mut work.heap, steps, structures, item.stem)?);
         let mut signs: SmallVec<_> = smallvec::smallvec![sign];
         let respelling =
             Respelling { words: edge.tokens.len(), given: own().take(1).any(|token| token.rules.is_some()) };

@@ -1,8 +1,12 @@
 //! The lexical entries, stored as descriptions and found by their first word.
 
+use std::sync::OnceLock;
+
 use bytemuck::{Pod, Zeroable};
 use infimum_machine::{Names, Step, StructureId, Table, TypeId, id};
 use serde::{Deserialize, Serialize};
+
+use super::guessing::OpenClasses;
 
 id! {
     /// A lexical entry.
@@ -43,6 +47,9 @@ pub struct Lexicon {
     chains: Table<[u32; 2]>,
     /// The generic entries.
     pub generics: Vec<Generic>,
+    /// Present once a word has had to be guessed.
+    #[serde(skip)]
+    pub(super) open_classes: OnceLock<OpenClasses>,
 }
 
 impl Lexicon {
@@ -93,6 +100,7 @@ impl Lexicon {
 
     /// Keeps lookup from finding the entries whose names are `unwanted`.
     pub fn disable(&mut self, unwanted: impl Fn(&str) -> bool) {
+        self.open_classes.take();
         let (names, entries) = (&self.names, &mut self.entries);
         let is_wanted = |entry: &Entry| !unwanted(names.text(entry.name as usize));
         self.generics.retain(|generic| is_wanted(&entries[generic.entry.index()]));

@@ -7,6 +7,7 @@
 
 mod closure;
 mod filter;
+mod guessing;
 mod lexicon;
 mod morphology;
 mod multiword;
@@ -14,6 +15,7 @@ mod shared;
 pub(crate) mod signs;
 mod stencils;
 
+pub(crate) use guessing::Breadth;
 pub use lexicon::{EntryId, Generic, Lexicon};
 pub use morphology::{Affix, Irregulars, Letter, Morphology};
 pub use shared::SharedWords;
@@ -34,6 +36,7 @@ use crate::parser::Work;
 use crate::tokens::{Token, Tokens};
 use crate::{FeaturePath, RuleId, Status};
 use closure::{Place, Seed};
+use guessing::Guesses;
 use morphology::Spelling;
 use stencils::Stencils;
 
@@ -85,6 +88,7 @@ id! {
 /// An entry, or a lexical rule applied to an item.
 #[derive(Clone)]
 pub(crate) struct Item {
+    /// For a [guess](WordCache::guess), the entry that it is modelled on.
     pub entry: EntryId,
     /// The stem that a generic entry has taken on.
     pub stem: Option<TypeId>,
@@ -161,6 +165,14 @@ struct Word {
 }
 
 impl Word {
+    /// The places of the spellings that an entry may have as its stem.
+    fn stems(&self, morphology: &Morphology) -> Range<usize> {
+        match self.given {
+            true => self.spellings.len() - 1..self.spellings.len(),
+            false => 0..self.spellings.partition_point(|stem| stem.distance < morphology.chain_limit),
+        }
+    }
+
     /// The memory without its items.
     fn bytes(&self) -> usize {
         256 + size_of_val(self.spellings.as_slice())
@@ -191,6 +203,11 @@ pub(crate) struct WordCache {
     stencils: Stencils,
     lattice: Lattice,
     other_bytes: usize,
+    guesses: Guesses,
+    /// Present while unknown words are to be guessed.
+    pub breadth: Option<Breadth>,
+    /// The words that have last been guessed.
+    pub guessed: Vec<String>,
 }
 
 impl WordCache {
@@ -200,7 +217,11 @@ impl WordCache {
 
     /// The name that derivations give the entry of an item.
     pub fn entry_name<'g>(&self, work: &Work<'g>, id: ItemId) -> Cow<'g, str> {
-        work.grammar.words.lexicon.name(self.item(id).entry).into()
+        let name = work.grammar.words.lexicon.name(self.item(id).entry);
+        match self.guess(id) {
+            Some(_) => format!("{}{name}", guessing::NAME_PREFIX).into(),
+            None => name.into(),
+        }
     }
 
     /// Whether it is time to start over.
@@ -215,6 +236,7 @@ impl WordCache {
         self.phrases.clear();
         self.items.clear();
         self.tokens.clear();
+        self.guesses = Guesses::default();
         self.other_bytes = 0;
         // Stencils hold no string of an input, and are still good.
         if self.stencils.bytes() > MAX_BYTES {
@@ -229,6 +251,7 @@ impl WordCache {
         tokens: &Tokens,
         gaps: Gaps,
     ) -> Result<Vec<LexicalEdge>, Status> {
+        self.guessed.clear();
         let words =
             tokens.list.iter().map(|token| self.word(work, tokens, token)).collect::<Result<Vec<_>, _>>()?;
         let mut edges = Vec::new();
@@ -241,6 +264,9 @@ impl WordCache {
             };
             edges.extend(self.words[word as usize].items.clone().map(ItemId::new).map(edge));
             self.find_longer(work, tokens, &words, at, &mut edges)?;
+        }
+        if let Some(breadth) = self.breadth {
+            self.fill_gaps(work, tokens, &words, &mut edges, breadth)?;
         }
         self.filter(work, tokens, &words, edges, gaps)
     }
@@ -291,12 +317,7 @@ impl WordCache {
     fn look_up(&mut self, work: &mut Work<'_>, number: u32) -> Vec<Seed> {
         let grammar = work.grammar;
         let (lexicon, word) = (&grammar.words.lexicon, &mut self.words[number as usize]);
-        let stems = match word.given {
-            true => word.spellings.len() - 1..word.spellings.len(),
-            false => {
-                0..word.spellings.partition_point(|stem| stem.distance < grammar.words.morphology.chain_limit)
-            }
-        };
+        let stems = word.stems(&grammar.words.morphology);
         let generics: Vec<&Generic> = (lexicon.generics.iter())
             .filter(|generic| {
                 let Some((wanted, token)) = generic.token.zip(word.token) else { return true };
@@ -314,13 +335,13 @@ impl WordCache {
             let places: SmallVec<_> = smallvec::smallvec![Place::start(spelling)];
             for entry in lexicon.starting_with(text) {
                 match lexicon.words(entry).len() {
-                    1 => seeds.push(Seed { entry, stem: None, places: places.clone(), first_stem: 0 }),
+                    1 => seeds.push(Seed::new(entry, places.clone())),
                     _ => word.longer.push((entry, spelling as u32)),
                 }
             }
             for generic in &generics {
                 let stem = grammar.words.generics_take_stem.then(|| work.strings.intern(text));
-                seeds.push(Seed { entry: generic.entry, stem, places: places.clone(), first_stem: 0 });
+                seeds.push(Seed { stem, ..Seed::new(generic.entry, places.clone()) });
             }
         }
         seeds

@@ -55,7 +55,7 @@ impl WordCache {
                             let items = self.close(
                                 work,
                                 &key.2,
-                                vec![Seed { entry, stem: None, places, first_stem }],
+                                vec![Seed { first_stem, ..Seed::new(entry, places) }],
                             )?;
                             self.phrases.entry(key).or_insert(items).clone()
                         }

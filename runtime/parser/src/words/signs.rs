@@ -1,23 +1,23 @@
 //! Building the whole feature structures of entries and of lexical rules' results.
 
-use infimum_machine::{Address, Failed, Heap, Structure, TypeId, Unifier};
+use infimum_machine::{Address, Failed, Heap, Step, Structure, TypeId, Unifier};
 use smallvec::SmallVec;
 
-use super::{Affix, EntryId};
+use super::Affix;
 use crate::strings::Strings;
 use crate::{Grammar, RuleId};
 
-/// An entry with its tokens, and for a generic entry the stem that it takes on.
+/// The entry of this description with its tokens, and for a generic entry the stem that it takes on.
 pub(crate) fn entry<'h, 's>(
     grammar: &'h Grammar,
     heap: &'h mut Heap,
-    entry: EntryId,
+    steps: &[Step],
     tokens: impl Iterator<Item = Structure<'s>>,
     stem: Option<TypeId>,
 ) -> Result<Structure<'h>, Failed> {
     let mut unifier = heap.start(grammar.signature());
     let root = unifier.leaf(TypeId::TOP)?;
-    unifier.describe(root, grammar.words.lexicon.steps(entry)).map_err(|_| Failed)?;
+    unifier.describe(root, steps).map_err(|_| Failed)?;
     if let Some(layout) = &grammar.tokenizer.layout {
         let tokens =
             tokens.map(|token| unifier.load(token)).collect::<Result<SmallVec<[Address; 4]>, _>>()?;

@@ -108,8 +108,16 @@ pub(super) struct Start {
     pub entry: EntryId,
     /// The stem that a generic entry takes on.
     pub stem: Option<TypeId>,
+    /// The description of a guess, in place of the entry's.
+    pub steps: Option<Arc<[Step]>>,
     pub tokens: SmallVec<[OwnedStructure; 1]>,
     pub respelling: Respelling,
+}
+
+impl Start {
+    fn description<'a>(&'a self, grammar: &'a Grammar) -> &'a [Step] {
+        self.steps.as_deref().unwrap_or_else(|| grammar.words.lexicon.steps(self.entry))
+    }
 }
 
 /// The stencils met so far, and the signs of the entry that is being worked on.
@@ -163,7 +171,7 @@ impl Stencils {
     pub fn start(&mut self, work: &mut Work<'_>, start: Start) -> Result<Option<SignId>, Status> {
         let (grammar, mut loose) = (work.grammar, Loose::default());
         let mut number = |ty| loose.number(grammar, ty);
-        let steps = grammar.words.lexicon.steps(start.entry).iter();
+        let steps = start.description(grammar).iter();
         let origin = Origin {
             steps: steps.map(|&step| step.ty().map_or(step, |ty| Step::of_type(number(ty)))).collect(),
             tokens: start
@@ -337,7 +345,8 @@ impl Stencils {
 
     fn build_entry(&mut self, work: &mut Work<'_>) -> Result<Option<StructureId>, Status> {
         let (grammar, Start { entry, stem, tokens, .. }) = (work.grammar, &self.start);
-        match signs::entry(grammar, &mut work.heap, *entry, tokens.iter().map(OwnedStructure::get), *stem) {
+        let steps = self.start.description(grammar);
+        match signs::entry(grammar, &mut work.heap, steps, tokens.iter().map(OwnedStructure::get), *stem) {
             Ok(sign) => Ok(Some(self.wholes.add(sign))),
             Err(_) => work.check_overflow(grammar.words.lexicon.name(*entry)).map(|()| None),
         }
