@@ -130,7 +130,15 @@ def read_answer(line: str | bytes, labels: Sequence[str]) -> Answer:
     causes = found.get("message"), found.get("limit"), found.get("word")
     offsets = tuple(found["offsets"]) if "offsets" in found else None
     outcome = found["status"], found["readings"], results, *causes
-    return Answer(found["id"], found["input"], *outcome, source_id=found.get("source_id"), offsets=offsets, pruned=found.get("pruned"), guessed=tuple(found.get("guessed", ())))
+    return Answer(
+        found["id"],
+        found["input"],
+        *outcome,
+        source_id=found.get("source_id"),
+        offsets=offsets,
+        pruned=found.get("pruned"),
+        guessed=tuple(found.get("guessed", ())),
+    )
 
 
 def _reading(found: dict[str, Any], labels: str) -> Reading:

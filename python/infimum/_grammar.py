@@ -59,7 +59,14 @@ class Grammar:
     is a maximum-entropy model that ranks the readings instead of the grammar's own. `save` and pickling keep both.
     """
 
-    def __init__(self, name: StrPath, *, engine: Engine = "jit", guide: StrPath | None = None, model: StrPath | None = None) -> None:
+    def __init__(
+        self,
+        name: StrPath,
+        *,
+        engine: Engine = "jit",
+        guide: StrPath | None = None,
+        model: StrPath | None = None,
+    ) -> None:
         self._name = os.fspath(name)
         try:
             self._native = _native.Grammar(name, engine, guide, model)
@@ -181,7 +188,9 @@ class Grammar:
     ) -> Explanation:
         """Says why a sentence has no reading, as `infimum explain` does. See `ParseOptions` for the options."""
         search = {"robust": True, "costs": costs, "max_cost": max_cost, "max_effort": max_effort}
-        job = self._job(joined(search, roots=roots, yy=yy, guess_words=guess_words, timeout=timeout, threads=1))
+        job = self._job(
+            joined(search, roots=roots, yy=yy, guess_words=guess_words, timeout=timeout, threads=1)
+        )
         line, shown, readings = _native.explain(self._native, job, text)
         return read_explanation(line, shown, read_answer(*readings))
 
@@ -228,7 +237,13 @@ class Grammar:
         """
         if n < 1:
             raise ValueError(f"n: expected 1 or more, not {n}")
-        options = {"frames": True, "memory": memory, "timeout": timeout, "prune": prune, "guess_words": guess_words}
+        options = {
+            "frames": True,
+            "memory": memory,
+            "timeout": timeout,
+            "prune": prune,
+            "guess_words": guess_words,
+        }
         job = self._job(joined(options, threads=threads))
         opened = open_corpus(corpus, input_format, text_field, id_field, encoding)
         found = json.loads(_native.search(self._native, job, query, opened, n))

@@ -39,5 +39,9 @@ class Summary:
 
 def read_summary(counts: str, text: str) -> Summary:
     found = json.loads(counts)
-    found.update(unknown_words=Counter(found["unknown_words"]), guessed_words=Counter(found["guessed_words"]), _text=text)
+    found.update(
+        unknown_words=Counter(found["unknown_words"]),
+        guessed_words=Counter(found["guessed_words"]),
+        _text=text,
+    )
     return Summary(**{name: found[name] for name in Summary.__dataclass_fields__})

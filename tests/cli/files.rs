@@ -67,6 +67,15 @@ fn a_lexicon_with_both_spellings_is_met_word_by_word() {
 }
 
 #[test]
+fn a_table_is_read_from_all_streams_of_an_xz_file() {
+    let folder = Folder::new();
+    let packed = include_bytes!("toy/table.csv.xz");
+    folder.write("table.csv.xz", packed);
+    assert_eq!(column(&folder.run(&format!("{PARSE} table.csv.xz"), "").json(), "source_id"), ["S1", "S2"]);
+    folder.run(PARSE, &packed[..packed.len() - 8]).assert_refused(1, "the xz data is cut off");
+}
+
+#[test]
 fn what_is_no_text_is_refused_by_name() {
     let (folder, packed) = (Folder::new(), gzip(TEXT.as_bytes()));
     folder.run(PARSE, &packed[..packed.len() - 4]).assert_refused(1, "the gzip data is cut off");

@@ -29,7 +29,7 @@ def edit(block: str) -> None:
         file.write_text("".join(lines if order[1] == "Add to" else lines[:-1]) + block, encoding="utf-8")
 
 
-@pytest.mark.parametrize("page", ["tutorial.md", "python.md", "corpora.md"])
+@pytest.mark.parametrize("page", ["tutorial.md", "python.md", "corpora.md", "guessing.md"])
 def test_a_page_holds(page: str, infimum: Path, tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", str(infimum.parent), prepend=os.pathsep)

@@ -1,7 +1,7 @@
 //! Which of the guesses for a word go into the chart.
 //!
 //! Few guesses keep ambiguity low, and many give more sentences a reading. So an input is first parsed with the
-//! likeliest guess for each part of speech, and with more only if it has no reading.
+//! likeliest guesses for each part of speech, and with more only if it has no reading.
 
 use std::ops::Range;
 
@@ -17,21 +17,32 @@ use crate::words::{LexicalEdge, WordCache};
 /// How many guesses one attempt takes for a word.
 #[derive(Clone, Copy)]
 pub(crate) struct Breadth {
-    /// The most guesses for each part of speech.
-    guesses: usize,
-    /// The most stems among those.
+    /// The most guesses that are verbs. A spelling says least of their frames.
+    verbs: usize,
+    /// The most guesses for each other part of speech.
+    others: usize,
+    /// The most stems for each part of speech.
     stems: usize,
     /// How far a score may be below the word's best.
     margin: f32,
+    /// The same for a guess with another stem than the best has.
+    stem_margin: f32,
 }
 
 impl Breadth {
-    const NARROW: Self = Self { guesses: 1, stems: 1, margin: 5.0 };
+    const NARROW: Self = Self { verbs: 2, others: 1, stems: 1, margin: 5.0, stem_margin: 1.0 };
+    const MORE_FRAMES: Self = Self { verbs: 6, others: 1, stems: 1, margin: 7.0, stem_margin: 5.0 };
     /// Also for the searches that are made only once: those of robust parsing, and a look into the chart.
-    pub const MIDDLE: Self = Self { guesses: 4, stems: 1, margin: 9.0 };
-    pub(super) const WIDEST: Self = Self { guesses: 16, stems: 3, margin: f32::INFINITY };
+    pub const MIDDLE: Self = Self { verbs: 6, others: 4, stems: 1, margin: 9.0, stem_margin: 9.0 };
+    pub(super) const WIDEST: Self =
+        Self { verbs: 16, others: 16, stems: 3, margin: f32::INFINITY, stem_margin: f32::INFINITY };
     /// In the order in which they are tried.
-    pub const ATTEMPTS: [Self; 3] = [Self::NARROW, Self::MIDDLE, Self::WIDEST];
+    pub const ATTEMPTS: [Self; 4] = [Self::NARROW, Self::MORE_FRAMES, Self::MIDDLE, Self::WIDEST];
+
+    fn is_near(self, bid: &Bid<'_>, best: &Bid<'_>) -> bool {
+        let margin = if bid.guess.stem == best.guess.stem { self.margin } else { self.stem_margin };
+        bid.score >= best.score - margin
+    }
 }
 
 /// Counts the guesses for one word against a breadth.
@@ -52,8 +63,10 @@ impl Quota {
     }
 
     pub fn has_room(&self, part_of_speech: PartOfSpeech, stem: &str) -> bool {
+        let most =
+            if part_of_speech == PartOfSpeech::VERB { self.breadth.verbs } else { self.breadth.others };
         self.shares.get(&part_of_speech).is_none_or(|share| {
-            share.guesses < self.breadth.guesses
+            share.guesses < most
                 && (share.stems.len() < self.breadth.stems || share.stems.iter().any(|taken| taken == stem))
         })
     }
@@ -106,9 +119,8 @@ impl WordCache {
         let mut chosen = Vec::new();
         for rivals in bids.chunk_by_mut(|a, b| a.token == b.token) {
             rivals.sort_by(|a, b| b.score.total_cmp(&a.score));
-            let lowest = rivals[0].score - breadth.margin;
             let mut quota = Quota::new(breadth);
-            for bid in rivals.iter().take_while(|bid| bid.score >= lowest) {
+            for bid in rivals.iter().filter(|bid| breadth.is_near(bid, &rivals[0])) {
                 if quota.has_room(bid.guess.part_of_speech, &bid.guess.stem) {
                     quota.take(bid.guess.part_of_speech, &bid.guess.stem);
                     chosen.extend(bid.edges(tokens));

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// The most letters of an ending that tell of the class.
 const LONGEST_ENDING: usize = 4;
 /// As how many stems a shorter ending counts beside the stems that have the longer one.
-const SHORTER_ENDING_WEIGHT: f32 = 4.0;
+const SHORTER_ENDING_WEIGHT: f32 = 12.0;
 /// The same for the sizes of the classes, beside the stems with some first letter.
 const CLASS_SIZE_WEIGHT: f32 = 30.0;
 /// The probability that a word is not capitalised as its class is.

@@ -37,7 +37,7 @@ const SHORTEST_STEM: usize = 2;
 /// The most pairs of a stem and a class that are tried for one word.
 const MAX_TRIED: usize = 2000;
 /// What each affix takes from a score. That is less than a letter of a stem does, so affixes are undone if they can be.
-const AFFIX_PENALTY: f32 = 1.5;
+const AFFIX_PENALTY: f32 = 0.7;
 /// What it adds to a score that the lexicon has the stem, in some other class.
 const KNOWN_STEM_BONUS: f32 = 3.0;
 

@@ -26,6 +26,8 @@ pub(super) enum PartOfSpeech {
 }
 
 impl PartOfSpeech {
+    pub const VERB: Self = Self::Marked('v');
+
     pub fn is_function_word(self) -> bool {
         matches!(self, Self::Marked(letter) if FUNCTION_WORDS.contains(letter))
     }
