@@ -2,7 +2,7 @@
 
 use std::io::{self, IsTerminal};
 use std::num::NonZero;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Args, Subcommand};
@@ -54,7 +54,7 @@ pub struct TrainGuide {
 impl Train {
     pub fn run(self) -> Result<ExitCode, Error> {
         let Self::Guide(command) = self;
-        check_output(&command.output)?;
+        Guide::check_destination(&command.output)?;
         let grammar = super::open(&command.grammar, Engine::Jit)?;
         let mut training = GuideTraining::default();
         training.seed = command.seed;
@@ -81,17 +81,6 @@ impl Train {
         }
         Ok(ExitCode::SUCCESS)
     }
-}
-
-/// Fails before the work is done if its result could not be written, or would replace something else than a guide.
-fn check_output(path: &Path) -> Result<(), Error> {
-    if path.metadata().is_ok_and(|old| old.len() > 0) && !Guide::is_at(path) {
-        return Err(Error::Other(format!(
-            "{} exists and is not a guide; choose another name",
-            path.display()
-        )));
-    }
-    tempfile::tempfile_in(crate::replace::folder_of(path)).map(|_| ()).map_err(Error::io(path))
 }
 
 fn show(progress: Progress, bar: &ProgressBar) {

@@ -37,7 +37,7 @@ use infimum_guide::Description;
 use infimum_guide::learn::{self, Example};
 use infimum_treebank::{Teacher, Tree, Unusable};
 
-use crate::corpus::Encoding;
+use crate::corpus::{Encoding, invisible};
 use crate::{Error, Grammar, Guide, Options, Parser};
 use treebanks::Record;
 
@@ -130,7 +130,7 @@ impl GuideTraining {
             let Some(derivation) = record.derivation else { return Ok(None) };
             let tree = Tree::read(&derivation)
                 .map_err(|fault| Error::Other(format!("{}: {fault}", record.place)))?;
-            grammar.normalize(&mut record.input);
+            invisible::respell(grammar, &mut record.input, &options);
             Ok(Some(teacher.lesson(parser, &options, &record.input, &tree)))
         };
         let mut examples = Vec::new();

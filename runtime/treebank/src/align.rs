@@ -5,7 +5,7 @@
 use std::collections::BTreeMap;
 
 use infimum_guide::Tag;
-use infimum_parser::pruning::Offer;
+use infimum_parser::pruning::{Offer, PlacedForm};
 
 /// A word of a tree.
 pub(crate) struct Word<'a> {
@@ -23,11 +23,7 @@ pub(crate) struct Placement {
 }
 
 /// The path through the lattice that spells the words, and has as many of their tags as any such path.
-pub(crate) fn align(
-    words: &[Word<'_>],
-    offer: &Offer,
-    tokens: &[([u32; 2], &str)],
-) -> Option<Vec<Placement>> {
+pub(crate) fn align(words: &[Word<'_>], offer: &Offer, tokens: &[PlacedForm<'_>]) -> Option<Vec<Placement>> {
     let tokens: Vec<_> = tokens.iter().map(|&(span, form)| (span, comparable(form))).collect();
     // After each word, by vertex: the tags found on the best way there, and its last step.
     let mut reached: Vec<BTreeMap<u32, (usize, Placement)>> = Vec::new();

@@ -1,10 +1,11 @@
 //! The distinct categories of one chart, and what rules have made of them.
 //!
 //! A category says nothing of its span, so a phrase often has the same one with and without its last modifier. A rule
-//! is then applied to it only once.
+//! is then applied to it only once, its paths are read once, and it is compared with another once.
 
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
+use infimum_machine::code::Probe;
 use infimum_machine::{Pool, Structure, StructureId};
 
 use super::NONE;
@@ -50,6 +51,92 @@ impl Categories {
 #[inline]
 fn hash(fingerprint: u32) -> u64 {
     u64::from(fingerprint) << 32 | u64::from(fingerprint)
+}
+
+/// What the read program has found in each category, with all markers taken for possible.
+#[derive(Default)]
+pub(super) struct Probes {
+    /// By category, its number among those that have been read, or [`NONE`].
+    numbers: Vec<u32>,
+    count: u32,
+    codes: Vec<u16>,
+    markers: Vec<u64>,
+}
+
+impl Probes {
+    /// Fills in the probe, which has the right size unless nothing is known, and says whether that could be done.
+    #[inline]
+    pub fn recall(&self, category: StructureId, probe: &mut Probe) -> bool {
+        let Some(&number) = self.numbers.get(category.index()).filter(|&&number| number != NONE) else {
+            return false;
+        };
+        let (paths, words) = (probe.codes.len(), probe.markers.len());
+        probe.codes.copy_from_slice(&self.codes[number as usize * paths..][..paths]);
+        probe.markers.copy_from_slice(&self.markers[number as usize * words..][..words]);
+        true
+    }
+
+    #[inline]
+    pub fn keep(&mut self, category: StructureId, probe: &Probe) {
+        if self.numbers.len() <= category.index() {
+            self.numbers.resize(category.index() + SPREAD, NONE);
+        }
+        self.numbers[category.index()] = self.count;
+        self.count += 1;
+        self.codes.extend_from_slice(&probe.codes);
+        self.markers.extend_from_slice(&probe.markers);
+    }
+
+    pub fn clear(&mut self) {
+        self.numbers.clear();
+        self.count = 0;
+        self.codes.clear();
+        self.markers.clear();
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.numbers[..]) + size_of_val(&self.codes[..]) + size_of_val(&self.markers[..])
+    }
+}
+
+/// For each category, the latest tests of whether another subsumes it.
+#[derive(Default)]
+pub(super) struct Verdicts(Vec<[Verdict; VERDICTS]>);
+
+const VERDICTS: usize = 4;
+
+/// Twice the number of the other category, plus one if that does subsume it.
+type Verdict = u32;
+
+impl Verdicts {
+    /// Whether `general` subsumes `specific`, by `test` unless that is known.
+    #[inline]
+    pub fn subsumes(
+        &mut self,
+        general: StructureId,
+        specific: StructureId,
+        test: impl FnOnce() -> bool,
+    ) -> bool {
+        if self.0.len() <= specific.index() {
+            self.0.resize(specific.index() + SPREAD, [NONE; VERDICTS]);
+        }
+        let latest = &mut self.0[specific.index()];
+        if let Some(known) = latest.iter().find(|&&verdict| verdict / 2 == general.0) {
+            return known % 2 == 1;
+        }
+        let holds = test();
+        latest.rotate_right(1);
+        latest[0] = 2 * general.0 + u32::from(holds);
+        holds
+    }
+
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.0[..])
+    }
 }
 
 /// A place in [`Syntax::rules`](super::Syntax::rules), and the categories of the first and the last of at most two daughters.

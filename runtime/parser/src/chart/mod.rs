@@ -27,7 +27,7 @@ use crate::profile::{Outcome, Stage};
 use crate::pruning::Beam;
 use crate::words::{LexicalEdge, WordCache};
 use crate::{Grammar, Statistics, Status};
-use categories::{Categories, Memo};
+use categories::{Categories, Memo, Probes, Verdicts};
 use packing::{Cell, Mother};
 
 /// The most unary rules that may be stacked.
@@ -93,6 +93,10 @@ pub(crate) struct Chart {
     daughters: Vec<EdgeId>,
     pub categories: Categories,
     memo: Memo,
+    probes: Probes,
+    verdicts: Verdicts,
+    /// A set of all markers.
+    all_places: Vec<u64>,
     /// The edges over the whole input.
     pub spanning: Vec<EdgeId>,
     /// If this is present, edges that no rule can use are kept too, and it gets all with their vertices.
@@ -145,7 +149,12 @@ impl Chart {
         let arrays: usize = self.columns.iter().map(|column| column.array.bytes()).sum();
         let lists =
             size_of_val(&self.edges[..]) + size_of_val(&self.ways[..]) + 2 * size_of_val(&self.daughters[..]);
-        self.categories.bytes() + self.memo.bytes() + arrays + lists
+        self.categories.bytes()
+            + self.memo.bytes()
+            + self.probes.bytes()
+            + self.verdicts.bytes()
+            + arrays
+            + lists
     }
 
     pub fn count(&self, statistics: &mut Statistics) {
@@ -205,6 +214,8 @@ impl Chart {
     pub fn forget_categories(&mut self) {
         self.categories.clear();
         self.memo.clear();
+        self.probes.clear();
+        self.verdicts.clear();
         (self.attempts, self.failures) = (0, 0);
     }
 
@@ -213,6 +224,7 @@ impl Chart {
         self.ways.clear();
         self.daughters.clear();
         self.spanning.clear();
+        self.all_places.resize(syntax.marker_words(), !0);
         // The attempts under ever wider beams share what they find out.
         if self.beam.is_none() {
             self.forget_categories();
@@ -344,13 +356,7 @@ impl Chart {
             let category = self.cell.results[result].category;
             self.cell.cost = self.cell.results[result].cost;
             if work.relaxation.is_none() || !self.read_relaxed(work, category, grammar.rule(rule.rule).ty) {
-                work.engine.read(
-                    grammar.syntax.read,
-                    grammar.chart_signature(),
-                    self.categories.get(category),
-                    &rule.feeds,
-                    &mut self.probe,
-                );
+                self.read(work, category, &rule.feeds);
             }
             self.cell.keep_usable(&mut self.probe.markers);
             let edge = self.place(work, category, source);
@@ -364,6 +370,25 @@ impl Chart {
             if self.edges.len() > edges { Outcome::Edge } else { Outcome::Packed },
         );
         Ok(())
+    }
+
+    /// Fills the probe for a category that may fill these places at most.
+    #[inline]
+    fn read(&mut self, work: &Work<'_>, category: StructureId, places: &[u64]) {
+        if !self.probes.recall(category, &mut self.probe) {
+            let (grammar, structure) = (work.grammar, self.categories.get(category));
+            work.engine.read(
+                grammar.syntax.read,
+                grammar.chart_signature(),
+                structure,
+                &self.all_places,
+                &mut self.probe,
+            );
+            self.probes.keep(category, &self.probe);
+        }
+        for (markers, possible) in self.probe.markers.iter_mut().zip(places) {
+            *markers &= possible;
+        }
     }
 
     /// Makes the cell's edges available as left sisters, and finds their own.

@@ -297,8 +297,11 @@ impl Chart {
 
     #[inline]
     fn subsumes(&mut self, grammar: &Grammar, general: StructureId, specific: StructureId) -> bool {
-        let [above, below] = [general, specific].map(|category| self.categories.get(category));
-        general == specific || self.cell.subsumption.holds(grammar.chart_signature(), above, below)
+        let test = || {
+            let [above, below] = [general, specific].map(|category| self.categories.get(category));
+            self.cell.subsumption.holds(grammar.chart_signature(), above, below)
+        };
+        general == specific || self.verdicts.subsumes(general, specific, test)
     }
 
     /// For a unary rule, the type of its mother and its daughter.

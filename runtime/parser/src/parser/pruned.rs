@@ -3,7 +3,7 @@
 use super::{Options, Parser};
 use crate::limits::Budget;
 use crate::profile::Stage;
-use crate::pruning::{Beam, BoundGuide, Offer, Prune};
+use crate::pruning::{Beam, BoundGuide, Offer, PlacedForm, Prune};
 use crate::words::{Gaps, LexicalEdge};
 use crate::{Answer, Grammar, Limit, Status};
 
@@ -50,14 +50,9 @@ impl Parser<'_> {
         Ok(Beam::new(grammar, guide, &offer, &guide.guide().forecast(&offer.sentence), mode.widths()[0]))
     }
 
-    /// What a guide is told of an input, whether or not its lexical edges cover it, and the vertices and the form of
-    /// each token.
+    /// What a guide is told of an input, whether or not its lexical edges cover it, and its tokens.
     #[doc(hidden)]
-    pub fn offer(
-        &mut self,
-        input: &str,
-        options: &Options,
-    ) -> Result<(Offer, Vec<([u32; 2], &str)>), Status> {
+    pub fn offer(&mut self, input: &str, options: &Options) -> Result<(Offer, Vec<PlacedForm<'_>>), Status> {
         self.forget_words_if_full();
         let Self { work, tokens, words, .. } = self;
         work.budget = Budget::new(options);

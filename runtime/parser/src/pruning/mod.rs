@@ -1,6 +1,6 @@
 //! Pruned parsing: a [`Guide`] says which edges are worth building.
 //!
-//! The guide reads the lexical edges of an input ([`Offer`]) and gives penalties to tags, spans and rules. A [`Beam`]
+//! The guide reads the lexical edges of an input ([`Offer`]) and gives penalties to tags, spans and rules. A beam
 //! keeps the chart from all that is penalised by more than a margin. If the forest has no reading, the chart is built
 //! again with the next of the mode's widths. Unpacking and ranking are the same as ever, so a pruned reading is a true
 //! reading with its true score.
@@ -12,7 +12,7 @@ mod offer;
 pub(crate) use beam::{Beam, Penalty};
 pub use binding::{BoundGuide, describe};
 pub use infimum_guide::Guide;
-pub use offer::{Offer, tag};
+pub use offer::{Offer, PlacedForm, tag};
 
 /// How hard to prune.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

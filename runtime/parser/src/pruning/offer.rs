@@ -21,6 +21,9 @@ pub struct Offer {
     pub edges: Vec<([u32; 2], u32)>,
 }
 
+/// The vertices and the form of a token.
+pub type PlacedForm<'a> = ([u32; 2], &'a str);
+
 /// The tag of an entry under these lexical rules, the outermost first: the entry, its type, the rules, and the type
 /// with the rules.
 pub fn tag(grammar: &Grammar, entry: EntryId, rules: impl Iterator<Item = RuleId>) -> Tag {

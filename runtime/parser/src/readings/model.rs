@@ -223,7 +223,8 @@ mod tests {
             };
             let mut features: Vec<_> = (0..20).map(|_| (names(3), names(2))).collect();
             features.iter_mut().step_by(4).for_each(|(ancestors, _)| ancestors.insert(0, "^"));
-            let weight = |number: usize| (1 << number) as f32 * if number % 3 == 0 { -1.0 } else { 1.0 };
+            let weight =
+                |number: usize| (1 << number) as f32 * if number.is_multiple_of(3) { -1.0 } else { 1.0 };
             let listed = features.iter().enumerate();
             let model = Model::new(
                 listed.clone().map(|(at, (above, below))| (&above[..], "n", below.clone(), weight(at))),
