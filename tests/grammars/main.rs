@@ -7,3 +7,4 @@ mod encodings;
 mod images;
 mod sizes;
 mod support;
+mod unpacking;

@@ -2,6 +2,7 @@
 
 mod code;
 mod parsing;
+mod pruning;
 mod random;
 mod types;
 mod unification;

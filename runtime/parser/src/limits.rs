@@ -9,10 +9,14 @@ use crate::{Limit, Options, Status};
 /// The clock is read once in this many steps.
 const STEPS_BETWEEN_CHECKS: u64 = 64;
 
+/// Extra time is never less than this.
+const LEAST_EXTRA_TIME: Duration = Duration::from_millis(100);
+
 /// What is left for the current input.
 #[derive(Default)]
 pub(crate) struct Budget {
-    timeout: Option<(Instant, Duration)>,
+    /// When the time is up, unless that is too far off to say, and how much there was.
+    timeout: Option<(Option<Instant>, Duration)>,
     max_bytes: usize,
     /// The memory of finished stages, new words and results.
     held: usize,
@@ -24,7 +28,7 @@ pub(crate) struct Budget {
 
 impl Budget {
     pub fn new(options: &Options) -> Self {
-        let timeout = options.timeout.map(|timeout| (Instant::now(), timeout));
+        let timeout = options.timeout.map(|timeout| (Instant::now().checked_add(timeout), timeout));
         let max_bytes = options.max_memory.min(options.max_chart_memory);
         Self { timeout, max_bytes, held: 0, steps: 0, last_step: None, interrupt: options.interrupt.clone() }
     }
@@ -47,8 +51,9 @@ impl Budget {
 
     /// Starts the clock again, for a share of the time.
     pub fn grant_extra_time(&mut self, share: f64) {
-        self.timeout =
-            self.timeout.map(|(_, timeout)| (Instant::now() - timeout.mul_f64(1.0 - share), timeout));
+        if let Some((deadline, timeout)) = &mut self.timeout {
+            *deadline = Instant::now().checked_add(timeout.mul_f64(share).max(LEAST_EXTRA_TIME));
+        }
     }
 
     /// Counts the memory of the finished chart from here on.
@@ -86,7 +91,7 @@ impl Budget {
             return Err(Status::Limit { limit: Limit::Pruning, message });
         }
         match self.timeout {
-            Some((start, timeout)) if start.elapsed() > timeout => {
+            Some((Some(deadline), timeout)) if Instant::now() > deadline => {
                 let message = format!("timeout: {} s ran out while {stage}", timeout.as_secs_f64());
                 Err(Status::Limit { limit: Limit::Timeout, message })
             }

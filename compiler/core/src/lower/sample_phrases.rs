@@ -21,6 +21,10 @@ use crate::bitset;
 const WORDS: usize = 500;
 const PHRASES: usize = 2000;
 const PAIRS: usize = 60_000;
+/// A grammar with more rules than this gets more phrases and pairs, by the square of how many times more: the rarer a
+/// rule, the rarer still its results as daughters of another. The factor is at most [`MAX_SCALE`].
+const USUAL_RULES: usize = 150;
+const MAX_SCALE: usize = 4;
 /// About how many left sisters an edge has in the chart of an ordinary sentence.
 const SISTERS: f64 = 25.0;
 /// About how many of the pairs that pass the markers also pass the search.
@@ -45,11 +49,13 @@ impl Sample {
         let (syntax, signature) = (&grammar.syntax, grammar.chart_signature());
         let (mut sample, mut random) = (Self::default(), Rng::with_seed(SEED));
         sample.add_words(grammar, screen, &mut random);
+        let scale = syntax.rules.len().pow(2).div_ceil(USUAL_RULES.pow(2)).clamp(1, MAX_SCALE);
+        let (phrases, all_pairs) = (scale * PHRASES, scale * PAIRS);
         let (mut engine, mut heap, joint_words) =
             (Engine::new(&grammar.module, None), Heap::default(), syntax.joint_words());
         let (words, mut pairs, mut unary_done) = (sample.markers.len(), 0, 0);
         let (mut joints, mut applications) = (Vec::new(), Vec::new());
-        while pairs < PAIRS.min(sample.markers.len().pow(2)) {
+        while pairs < all_pairs.min(sample.markers.len().pow(2)) {
             pairs += 1;
             let [left, right] = [(); 2].map(|()| random.usize(0..sample.markers.len()));
             joints.clear();
@@ -65,8 +71,8 @@ impl Sample {
                 }
             }
             // The sample grows evenly over the first half of the run, and unary rules keep pace.
-            let size = words + PHRASES * (2 * pairs).min(PAIRS) / PAIRS + 10;
-            if unary_done < sample.markers.len() && unary_done * PAIRS < 2 * pairs * (words + PHRASES) {
+            let size = words + phrases * (2 * pairs).min(all_pairs) / all_pairs + 10;
+            if unary_done < sample.markers.len() && unary_done * all_pairs < 2 * pairs * (words + phrases) {
                 let sign = random.usize(0..sample.markers.len());
                 let rules: Vec<usize> = ones(&sample.markers[sign][2 * joint_words..]).collect();
                 applications.splice(0..0, random.choice(rules).map(|rule| (syntax.unary[rule], vec![sign])));
@@ -75,7 +81,7 @@ impl Sample {
             for (rule, daughters) in applications.drain(..) {
                 let (rule, room) = (
                     &syntax.rules[rule as usize],
-                    if daughters.len() == 1 { size + PHRASES / 4 } else { size },
+                    if daughters.len() == 1 { size + phrases / 4 } else { size },
                 );
                 let daughters = daughters.iter().map(|&one| sample.categories.get(one));
                 if sample.markers.len() < room

@@ -20,9 +20,8 @@ use adam::{Adam, Embedding};
 use gradient::Gradient;
 use vocabulary::Vocabulary;
 
-const POSITION_WIDTH: usize = 128;
-const TAG_WIDTH: usize = 64;
-const SPAN_WIDTH: usize = 96;
+/// For a treebank with at least so many positions, the widths of the vectors of a position, a tag and a span.
+const WIDTHS: [(usize, [usize; 3]); 3] = [(100_000, [128, 64, 96]), (5_000, [64, 32, 64]), (0, [32, 16, 32])];
 const BLOCKS: usize = 2;
 /// With the widths, these keep a guide under 30 MB.
 const MAX_POSITION_CLUES: usize = 40_000;
@@ -119,7 +118,8 @@ pub fn learn<E>(
         .collect();
     let (unseen, training) = examples.split_at(held_out);
 
-    let mut learner = Learner::new(&description, &position_clues, &tag_clues, &mut random);
+    let mut learner =
+        Learner::new(&description, positions(training), [&position_clues, &tag_clues], &mut random);
     let shares = plan(training, &mut random);
     let steps = shares.len().div_ceil(SHARES);
     for (step, batch) in shares.chunks(SHARES).enumerate() {
@@ -150,9 +150,13 @@ struct Share<'a> {
     seed: u64,
 }
 
+fn positions(examples: &[Example<Row>]) -> usize {
+    examples.iter().map(|example| example.sentence.positions()).sum()
+}
+
 /// The shares of all epochs, in order.
 fn plan<'a>(examples: &'a [Example<Row>], random: &mut Rng) -> Vec<Share<'a>> {
-    let positions: usize = examples.iter().map(|example| example.sentence.positions()).sum();
+    let positions = positions(examples);
     let share_positions = (positions / (SHARES * LEAST_BATCHES)).clamp(1, SHARE_POSITIONS);
     let batches = positions.div_ceil(SHARES * share_positions).max(1);
     let mut order: Vec<_> = examples.iter().collect();
@@ -189,12 +193,19 @@ struct Learner {
 }
 
 impl Learner {
-    fn new(description: &Description, positions: &Vocabulary, tags: &Vocabulary, random: &mut Rng) -> Self {
+    fn new(
+        description: &Description,
+        size: usize,
+        [positions, tags]: [&Vocabulary; 2],
+        random: &mut Rng,
+    ) -> Self {
+        let widths = WIDTHS.into_iter().find(|&(least, _)| size >= least);
+        let (_, [position_width, tag_width, span_width]) = widths.expect("the last widths are for any size");
         let branching_rules = description.branching_rules.len();
         let layout = Layout::new(Shape {
-            position_width: POSITION_WIDTH,
-            tag_width: TAG_WIDTH,
-            span_width: SPAN_WIDTH,
+            position_width,
+            tag_width,
+            span_width,
             blocks: BLOCKS,
             labels: 1 + branching_rules + description.unary_rules.len(),
         });
@@ -203,8 +214,8 @@ impl Learner {
             let vectors = (0..vocabulary.clues.len() * width).map(|_| within(FIRST_CLUE_SIZE, random));
             Embedding::new(vectors.collect(), width)
         };
-        let positions = embedding(positions, POSITION_WIDTH);
-        let tags = embedding(tags, TAG_WIDTH);
+        let positions = embedding(positions, position_width);
+        let tags = embedding(tags, tag_width);
         Self { layout, branching_rules, layers, positions, tags }
     }
 
@@ -244,10 +255,12 @@ fn first_weights(layout: &Layout, branching_rules: usize, random: &mut Rng) -> V
     for linear in blocks.chain([layout.heads, layout.labels]) {
         weights[linear.factors()].fill_with(|| within((linear.inputs as f32).sqrt().recip(), random));
     }
-    weights[layout.constituent()].fill_with(|| within((SPAN_WIDTH as f32).sqrt().recip(), random));
+    weights[layout.constituent()]
+        .fill_with(|| within((layout.shape.span_width as f32).sqrt().recip(), random));
     let [low, high] = FIRST_GATES;
     for block in &layout.blocks {
-        weights[block.gates.biases()][POSITION_WIDTH..].fill_with(|| low + random.f32() * (high - low));
+        weights[block.gates.biases()][layout.shape.position_width..]
+            .fill_with(|| low + random.f32() * (high - low));
     }
     weights[layout.labels.biases()][1 + branching_rules..].fill(FIRST_UNARY_LOGIT);
     weights

@@ -21,33 +21,64 @@ impl Parser<'_> {
         let mut clock = self.work.clock();
         let offer = Offer::new(grammar, &self.tokens, &self.words, edges);
         let forecast = guide.guide().forecast(&offer.sentence);
-        self.work.budget.limit_effort(Some(mode.effort(self.tokens.last_vertex)));
+        self.work.note_stage(Stage::Guide, &mut clock);
         self.chart.forget_categories();
-        for &width in mode.widths() {
-            let beam = Beam::new(grammar, guide, &offer, &forecast, width);
-            self.work.note_stage(Stage::Guide, &mut clock);
-            self.work.budget.free(options);
-            self.work.budget.hold(beam.bytes());
-            self.chart.beam = Some(Box::new(beam));
-            let searched = self.search(edges, options, answer);
-            let has_cut = self.chart.beam.take().is_some_and(|beam| beam.has_cut);
-            searched?;
-            if answer.readings > 0 || !has_cut {
-                return Ok(());
+        let mut search = |mode: Prune| {
+            self.work.budget.limit_effort(Some(mode.effort(self.tokens.last_vertex)));
+            for &width in mode.widths() {
+                let mut clock = self.work.clock();
+                let beam = Beam::new(grammar, guide, &offer, &forecast, width);
+                self.work.note_stage(Stage::Guide, &mut clock);
+                if self.search_within(beam, edges, options, answer)? {
+                    return Ok(true);
+                }
             }
-            clock = self.work.clock();
+            Ok(false)
+        };
+        let is_settled = match search(mode) {
+            // Where a wide beam is too much work, a narrow one may still have a reading.
+            Err(Status::Limit { limit: Limit::Pruning, .. }) if mode == Prune::Careful => {
+                search(Prune::Fast)?
+            }
+            other => other?,
+        };
+        if is_settled {
+            return Ok(());
         }
         let message =
             "prune: the widest beam has no reading; parsing without pruning may find one".to_owned();
         Err(Status::Limit { limit: Limit::Pruning, message })
     }
 
-    /// The beam of a mode's first attempt.
-    pub(super) fn first_beam(&self, mode: Prune, edges: &[LexicalEdge]) -> Result<Beam, Status> {
+    /// One attempt. Returns whether it has found a reading, or shown that there is none.
+    fn search_within(
+        &mut self,
+        beam: Beam,
+        edges: &[LexicalEdge],
+        options: &Options,
+        answer: &mut Answer,
+    ) -> Result<bool, Status> {
+        self.work.budget.free(options);
+        self.work.budget.hold(beam.bytes());
+        self.work.budget.check("pruning", 0)?;
+        self.chart.beam = Some(Box::new(beam));
+        let searched = self.search(edges, options, answer);
+        let has_cut = self.chart.beam.take().is_some_and(|beam| beam.has_cut);
+        searched.map(|()| answer.readings > 0 || !has_cut)
+    }
+
+    /// The beam for a cover of fragments, which needs no reading and so can be narrow.
+    pub(super) fn beam_for_fragments(&self, edges: &[LexicalEdge]) -> Result<Beam, Status> {
         let grammar = self.work.grammar;
         let guide = guide_of(grammar)?;
         let offer = Offer::new(grammar, &self.tokens, &self.words, edges);
-        Ok(Beam::new(grammar, guide, &offer, &guide.guide().forecast(&offer.sentence), mode.widths()[0]))
+        Ok(Beam::new(
+            grammar,
+            guide,
+            &offer,
+            &guide.guide().forecast(&offer.sentence),
+            Prune::Fast.widths()[0],
+        ))
     }
 
     /// What a guide is told of an input, whether or not its lexical edges cover it, and its tokens.

@@ -125,7 +125,7 @@ impl Parser<'_> {
         edges: &[LexicalEdge],
         answer: &mut Answer,
     ) -> Result<(), Status> {
-        let beam = options.prune.map(|mode| self.first_beam(mode, edges)).transpose()?;
+        let beam = options.prune.map(|_| self.beam_for_fragments(edges)).transpose()?;
         let Self { work, tokens, words, chart, unpacker, .. } = self;
         work.budget.free(options);
         chart.forget_categories();

@@ -49,9 +49,9 @@ const FAST: &[Width] = &[
 ];
 const CAREFUL: &[Width] = &[width(36.0, 200), width(54.0, 300), width(80.0, 400), width(f32::INFINITY, 1000)];
 
-/// The steps that the search for a first reading may take, for each position of the input.
-const FAST_EFFORT: u64 = 20_000;
-const CAREFUL_EFFORT: u64 = 50_000;
+/// The steps that the search for a first reading may take: for any input, and for each of its positions.
+const FAST_EFFORT: [u64; 2] = [300_000, 4_000];
+const CAREFUL_EFFORT: [u64; 2] = [1_000_000, 10_000];
 
 impl Prune {
     /// The name on the command line and in JSON output.
@@ -72,11 +72,11 @@ impl Prune {
 
     /// The steps that the search for a first reading may take.
     pub(crate) fn effort(self, positions: u32) -> u64 {
-        let for_each = match self {
+        let [for_any, for_each] = match self {
             Self::Careful => CAREFUL_EFFORT,
             Self::Fast => FAST_EFFORT,
         };
-        for_each * u64::from(positions)
+        for_any + for_each * u64::from(positions)
     }
 }
 

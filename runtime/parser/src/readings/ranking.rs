@@ -81,6 +81,8 @@ pub(super) struct Ranking<'a> {
     local_trees: Vec<Option<LocalTree>>,
     branches: Vec<Branch>,
     bounds: FxHashMap<(GroupId, Context), f64>,
+    /// By group, the bound that was last asked for. It is mostly asked for again at once.
+    latest: Vec<Option<(Context, f64)>>,
     /// For a group and the context of its daughters, where its part of `below` starts. Contexts that differ only in
     /// the furthest ancestor share it.
     first_below: FxHashMap<(GroupId, Context), u32>,
@@ -102,6 +104,7 @@ impl<'a> Ranking<'a> {
             local_trees: Vec::new(),
             branches: Vec::new(),
             bounds: FxHashMap::default(),
+            latest: Vec::new(),
             first_below: FxHashMap::default(),
             below: Vec::new(),
             descents: FxHashMap::default(),
@@ -194,10 +197,15 @@ impl<'a> Ranking<'a> {
         group: GroupId,
         context: Context,
     ) -> Result<f64, Status> {
-        match self.bounds.get(&(group, context)) {
-            Some(&bound) => Ok(bound),
-            None => self.find_bound(budget, model, group, context),
+        if let Some((_, bound)) = self.latest[group.index()].filter(|&(asked, _)| asked == context) {
+            return Ok(bound);
         }
+        let bound = match self.bounds.get(&(group, context)) {
+            Some(&bound) => bound,
+            None => self.find_bound(budget, model, group, context)?,
+        };
+        self.latest[group.index()] = Some((context, bound));
+        Ok(bound)
     }
 
     fn find_bound(
@@ -301,6 +309,7 @@ impl<'a> Ranking<'a> {
             }
             edges.extend(chart.absorbed(edge).filter(|_| with_absorbed));
         }
+        self.latest.resize(self.groups.len(), None);
         let groups = first as u32..self.groups.len() as u32;
         self.groups_of[edge.index()][usize::from(with_absorbed)] = groups.clone();
         groups
