@@ -17,7 +17,7 @@ fn a_pruned_reading_has_its_true_score_and_semantics() {
     let mut parser = ENGLISH.parser();
     let printed = |reading: &Reading| (reading.derivation.udf(), infimum::mrs::simple::line(&reading.mrs));
     let mut scored = 0;
-    for text in test_sentences().chain([ambiguous(2).as_str()]) {
+    for text in &test_sentences().map(str::to_owned).chain([ambiguous(2)]).collect::<Vec<_>>() {
         let exhaustive = parser.parse(text, &Options::default());
         let all: Vec<_> = exhaustive.results.iter().map(printed).collect();
         for mode in [Prune::Fast, Prune::Careful] {
@@ -65,7 +65,7 @@ fn an_answer_does_not_depend_on_earlier_inputs() {
 
 #[test]
 fn having_cut_and_found_nothing_is_a_limit_with_fragments() {
-    let text = format!("The the {}", ambiguous(30));
+    let text = format!("The the {}", ambiguous(45));
     let mut options = best(Some(Prune::Fast));
     let answer = ENGLISH.parser().parse(&text, &options);
     assert!(matches!(answer.status, Status::Limit { limit: Limit::Pruning, .. }), "{:?}", answer.status);

@@ -87,7 +87,9 @@ impl Budget {
             });
         }
         if self.last_step.is_some_and(|last| self.steps > last) {
-            let message = format!("prune: gave up while {stage}; parsing without pruning may find a reading");
+            let message = format!(
+                "prune: no beam has a reading, and the search gave up while {stage}; parsing without pruning may find one"
+            );
             return Err(Status::Limit { limit: Limit::Pruning, message });
         }
         match self.timeout {

@@ -208,6 +208,7 @@ impl<'g> Parser<'g> {
         self.forget_words_if_full();
         self.work.budget = Budget::new(options);
         self.work.heap.take_overflow();
+        self.chart.forget_counts();
         let mut answer = Answer { pruned: options.prune, ..Answer::from(Status::NoParse) };
         match self.run(input, options, &mut answer) {
             Err(status) => answer.status = status,

@@ -216,6 +216,10 @@ impl Chart {
         self.memo.clear();
         self.probes.clear();
         self.verdicts.clear();
+    }
+
+    /// Starts the counts for another input.
+    pub fn forget_counts(&mut self) {
         (self.attempts, self.failures) = (0, 0);
     }
 

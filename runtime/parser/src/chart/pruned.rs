@@ -15,23 +15,24 @@ impl Chart {
 
     /// Leaves in the batch only the applications that are within the beam.
     #[inline(never)]
-    pub(super) fn prune_batch(&mut self, grammar: &Grammar, batch: &mut Vec<(u32, u32)>) {
-        let Some(mut beam) = self.beam.take() else { return };
+    pub(super) fn prune_batch(&self, grammar: &Grammar, batch: &mut Vec<(u32, u32)>) {
+        let Some(beam) = &self.beam else { return };
         let mut scored: Vec<_> = batch
             .drain(..)
-            .map(|(rule, first)| (self.penalty(grammar, &beam, rule, first).floor(), (rule, first)))
+            .map(|(rule, first)| (self.penalty(grammar, beam, rule, first).floor(), (rule, first)))
             .collect();
         beam.select(self.cell.span(), self.cell.first_edge, &mut scored);
         batch.extend(scored.into_iter().map(|(_, application)| application));
-        self.beam = Some(beam);
     }
 
     /// Tells the beam whose result is about to be placed.
     #[inline(never)]
     pub(super) fn announce(&mut self, grammar: &Grammar, rule: u32, first: u32) {
-        let Some(mut beam) = self.beam.take() else { return };
-        beam.placing = self.penalty(grammar, &beam, rule, first);
-        self.beam = Some(beam);
+        let Some(beam) = &self.beam else { return };
+        let penalty = self.penalty(grammar, beam, rule, first);
+        if let Some(beam) = &mut self.beam {
+            beam.placing = penalty;
+        }
     }
 
     /// Takes from each edge of the finished cell the places that are beyond the beam for it.

@@ -3,7 +3,7 @@
 use super::{Options, Parser};
 use crate::limits::Budget;
 use crate::profile::Stage;
-use crate::pruning::{Beam, BoundGuide, Offer, PlacedForm, Prune};
+use crate::pruning::{Beam, BoundGuide, Offer, PlacedForm, Prune, Width};
 use crate::words::{Gaps, LexicalEdge};
 use crate::{Answer, Grammar, Limit, Status};
 
@@ -23,62 +23,48 @@ impl Parser<'_> {
         let forecast = guide.guide().forecast(&offer.sentence);
         self.work.note_stage(Stage::Guide, &mut clock);
         self.chart.forget_categories();
-        let mut search = |mode: Prune| {
-            self.work.budget.limit_effort(Some(mode.effort(self.tokens.last_vertex)));
-            for &width in mode.widths() {
+        'ladders: for ladder in mode.ladders() {
+            self.work.budget.limit_effort(Some(ladder.effort(self.tokens.last_vertex)));
+            for &width in ladder.widths {
                 let mut clock = self.work.clock();
                 let beam = Beam::new(grammar, guide, &offer, &forecast, width);
                 self.work.note_stage(Stage::Guide, &mut clock);
-                if self.search_within(beam, edges, options, answer)? {
-                    return Ok(true);
+                match self.search_within(beam, edges, options, answer) {
+                    Err(Status::Limit { limit: Limit::Pruning, .. }) => continue 'ladders,
+                    Ok(()) if answer.readings == 0 => {}
+                    outcome => return outcome,
                 }
             }
-            Ok(false)
-        };
-        let is_settled = match search(mode) {
-            // Where a wide beam is too much work, a narrow one may still have a reading.
-            Err(Status::Limit { limit: Limit::Pruning, .. }) if mode == Prune::Careful => {
-                search(Prune::Fast)?
-            }
-            other => other?,
-        };
-        if is_settled {
-            return Ok(());
+            break;
         }
-        let message =
-            "prune: the widest beam has no reading; parsing without pruning may find one".to_owned();
-        Err(Status::Limit { limit: Limit::Pruning, message })
+        // Few inputs get here, and most of those have no reading, which only the whole chart can show.
+        self.work.budget.free(options);
+        self.work.budget.limit_effort(Some(mode.last_effort()));
+        self.search(edges, options, answer)
     }
 
-    /// One attempt. Returns whether it has found a reading, or shown that there is none.
     fn search_within(
         &mut self,
         beam: Beam,
         edges: &[LexicalEdge],
         options: &Options,
         answer: &mut Answer,
-    ) -> Result<bool, Status> {
+    ) -> Result<(), Status> {
         self.work.budget.free(options);
         self.work.budget.hold(beam.bytes());
         self.work.budget.check("pruning", 0)?;
         self.chart.beam = Some(Box::new(beam));
         let searched = self.search(edges, options, answer);
-        let has_cut = self.chart.beam.take().is_some_and(|beam| beam.has_cut);
-        searched.map(|()| answer.readings > 0 || !has_cut)
+        self.chart.beam = None;
+        searched
     }
 
-    /// The beam for a cover of fragments, which needs no reading and so can be narrow.
+    /// The beam for a cover of fragments.
     pub(super) fn beam_for_fragments(&self, edges: &[LexicalEdge]) -> Result<Beam, Status> {
         let grammar = self.work.grammar;
         let guide = guide_of(grammar)?;
         let offer = Offer::new(grammar, &self.tokens, &self.words, edges);
-        Ok(Beam::new(
-            grammar,
-            guide,
-            &offer,
-            &guide.guide().forecast(&offer.sentence),
-            Prune::Fast.widths()[0],
-        ))
+        Ok(Beam::new(grammar, guide, &offer, &guide.guide().forecast(&offer.sentence), Width::NARROWEST))
     }
 
     /// What a guide is told of an input, whether or not its lexical edges cover it, and its tokens.

@@ -66,8 +66,6 @@ pub(crate) struct Beam {
     edges: Vec<Penalty>,
     /// The penalty of the way that is being placed.
     pub placing: Penalty,
-    /// Whether anything may have been left out.
-    pub has_cut: bool,
 }
 
 impl Beam {
@@ -87,23 +85,19 @@ impl Beam {
             words: word_penalties(offer, forecast, TAG_MARGIN * width.margin),
             edges: Vec::new(),
             placing: Penalty::default(),
-            has_cut: width.margin.is_finite(),
         };
         let all = (0..vertices).flat_map(|start| (start + 1..vertices).map(move |end| [start, end]));
         let open: Vec<Span> = all.filter(|&span| beam.brackets.penalty(span) < width.margin).collect();
         let penalties = forecast.rules(&open);
-        let unknown = if width.margin.is_finite() { f32::INFINITY } else { 0.0 };
         for (number, &[start, end]) in open.iter().enumerate() {
             let rules: Vec<f32> = guide.rule_penalties(&penalties, number).collect();
             let bare = grammar.syntax.unary.iter().map(|&rule| (-rules[rule as usize]).max(0.0)).sum();
-            let as_daughter = [vec![unknown; rules.len()], vec![unknown; rules.len()]];
+            let as_daughter = [vec![f32::INFINITY; rules.len()], vec![f32::INFINITY; rules.len()]];
             beam.cells[start * vertices + end] =
                 Some(Box::new(OpenCell { rules, as_daughter, bare, best: f32::INFINITY }));
         }
-        if width.margin.is_finite() {
-            for span in open {
-                beam.tell_daughters(span);
-            }
+        for span in open {
+            beam.tell_daughters(span);
         }
         beam
     }
@@ -200,7 +194,7 @@ impl Beam {
 
     /// Keeps those of a cell's applications, each with its penalty's floor, that are near enough to the best of them
     /// and of the edges that the cell has.
-    pub fn select<T: Ord>(&mut self, span: [u32; 2], first_edge: u32, applications: &mut Vec<(f32, T)>) {
+    pub fn select<T: Ord>(&self, span: [u32; 2], first_edge: u32, applications: &mut Vec<(f32, T)>) {
         let floors = self.edges[first_edge as usize..].iter().map(|penalty| penalty.floor);
         let best = floors.chain(applications.iter().map(|&(floor, _)| floor)).fold(f32::INFINITY, f32::min);
         let highest = best + CELL_MARGIN * self.room(span);
@@ -211,7 +205,6 @@ impl Beam {
             };
             applications.select_nth_unstable_by(self.width.applications, order);
             applications.truncate(self.width.applications);
-            self.has_cut = true;
         }
     }
 

@@ -2,7 +2,7 @@
 //!
 //! The guide reads the lexical edges of an input ([`Offer`]) and gives penalties to tags, spans and rules. A beam
 //! keeps the chart from all that is penalised by more than a margin. If the forest has no reading, the chart is built
-//! again with the next of the mode's widths. Unpacking and ranking are the same as ever, so a pruned reading is a true
+//! again with a wider beam, and at last with none, for a bounded number of steps. Unpacking and ranking are the same as ever, so a pruned reading is a true
 //! reading with its true score.
 
 mod beam;
@@ -33,25 +33,51 @@ pub(crate) struct Width {
     pub applications: usize,
 }
 
+impl Width {
+    /// For a cover of fragments, which needs no reading.
+    pub const NARROWEST: Self = NARROW.widths[0];
+}
+
 const fn width(margin: f32, applications: usize) -> Width {
     Width { margin, applications }
 }
 
-/// The last width of each mode cuts only what a cell has no room for, so a short input without a reading is known to
-/// have none.
-const FAST: &[Width] = &[
-    width(10.0, 30),
-    width(16.0, 40),
-    width(25.0, 60),
-    width(40.0, 80),
-    width(64.0, 120),
-    width(f32::INFINITY, 200),
-];
-const CAREFUL: &[Width] = &[width(36.0, 200), width(54.0, 300), width(80.0, 400), width(f32::INFINITY, 1000)];
+/// Ever wider beams, and the steps that they may take together in search of a first reading.
+pub(crate) struct Ladder {
+    pub widths: &'static [Width],
+    steps_for_any_input: u64,
+    steps_for_each_position: u64,
+}
 
-/// The steps that the search for a first reading may take: for any input, and for each of its positions.
-const FAST_EFFORT: [u64; 2] = [300_000, 4_000];
-const CAREFUL_EFFORT: [u64; 2] = [1_000_000, 10_000];
+const NARROW: Ladder = Ladder {
+    widths: &[
+        width(10.0, 30),
+        width(16.0, 40),
+        width(25.0, 60),
+        width(40.0, 80),
+        width(64.0, 120),
+        width(100.0, 200),
+    ],
+    steps_for_any_input: 200_000,
+    steps_for_each_position: 4_000,
+};
+
+const WIDE: Ladder = Ladder {
+    widths: &[width(36.0, 200), width(54.0, 300), width(100.0, 400)],
+    steps_for_any_input: 1_000_000,
+    steps_for_each_position: 10_000,
+};
+
+/// The steps for the whole chart, once no beam has a reading.
+const FAST_LAST_EFFORT: u64 = 1_500_000;
+const CAREFUL_LAST_EFFORT: u64 = 4_000_000;
+
+impl Ladder {
+    /// The steps for an input with so many positions.
+    pub fn effort(&self, positions: u32) -> u64 {
+        self.steps_for_any_input + self.steps_for_each_position * u64::from(positions)
+    }
+}
 
 impl Prune {
     /// The name on the command line and in JSON output.
@@ -62,21 +88,20 @@ impl Prune {
         }
     }
 
-    /// The widths to try, in order.
-    pub(crate) fn widths(self) -> &'static [Width] {
+    /// The ladder to climb, and the one for when that is too much work.
+    pub(crate) fn ladders(self) -> &'static [Ladder] {
         match self {
-            Self::Careful => CAREFUL,
-            Self::Fast => FAST,
+            Self::Careful => &[WIDE, NARROW],
+            Self::Fast => &[NARROW],
         }
     }
 
-    /// The steps that the search for a first reading may take.
-    pub(crate) fn effort(self, positions: u32) -> u64 {
-        let [for_any, for_each] = match self {
-            Self::Careful => CAREFUL_EFFORT,
-            Self::Fast => FAST_EFFORT,
-        };
-        for_any + for_each * u64::from(positions)
+    /// The steps for the last attempt, which has no beam.
+    pub(crate) fn last_effort(self) -> u64 {
+        match self {
+            Self::Careful => CAREFUL_LAST_EFFORT,
+            Self::Fast => FAST_LAST_EFFORT,
+        }
     }
 }
 
