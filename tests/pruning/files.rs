@@ -52,7 +52,7 @@ fn a_stored_guide_still_expects_the_same() {
     let (offer, _) = parser.offer("Kim sees the dogs.", &best(None)).unwrap();
     let forecast = grammar.compiled().guide.as_ref().unwrap().guide().forecast(&offer.sentence);
     let penalties = [[0, 2], [1, 3], [1, 4]].map(|span| forecast.brackets.penalty(span));
-    let expected = [0.0, 0.0, 0.0];
+    let expected = [2.3533, 0.3592, 0.4991];
     assert!(
         penalties.iter().zip(expected).all(|(found, stored)| (found - stored).abs() < 1e-3),
         "{penalties:?}"
@@ -93,10 +93,13 @@ fn an_edited_grammar_keeps_working_with_its_guide() {
         let text = fs::read_to_string(file.path()).unwrap();
         // A rule that the guide does not know, and a word.
         let text = text.replace("\nsubj-head :=", "\nclause :=").replace("dog", "wolf");
-        (file.file_name().into(), text.into_bytes())
+        (Path::new("grammars/starter").join(file.file_name()), text.into_bytes())
     });
+    let core = ("stdlib/tdl/core.tdl".into(), include_bytes!("../../stdlib/tdl/core.tdl").to_vec());
+    let edited = edited.chain([core]);
     let mut grammar =
-        Grammar::compile(Source::from_files("config.tdl", edited), Engine::Interpreter).unwrap();
+        Grammar::compile(Source::from_files("grammars/starter/config.tdl", edited), Engine::Interpreter)
+            .unwrap();
     grammar.set_guide(Guide::open(stored_guide()).unwrap()).unwrap();
     let answer = grammar.parser().parse("The wolf barks.", &best(Some(Prune::Fast)));
     assert_eq!(answer.results[0].derivation.name, "clause");

@@ -82,14 +82,16 @@ fn having_cut_and_found_nothing_is_a_limit_with_fragments() {
 fn a_timeout_in_the_chart_gets_fragments() {
     let mut parser = ENGLISH.parser();
     let mut options = best(None);
-    // Once the words are known, no step before the chart reads the clock.
-    let text = "I saw a dog with a stone with a stone with a stone with a stone";
-    parser.parse(text, &options);
-    options.timeout = Some(Duration::ZERO);
+    // Without packing, this chart has no end in any time.
+    let text = ambiguous(15);
+    parser.parse(&text, &options);
+    options.packing = false;
+    options.timeout = Some(Duration::from_secs(1));
     options.robust = Some(Robust::new(robust::default_costs()));
-    let answer = parser.parse(text, &options);
-    assert_eq!(answer.status.message(), Some("timeout: 0 s ran out while building the chart"));
-    assert_eq!((answer.results[0].root.as_str(), answer.results[0].derivation.end), (Reading::FRAGMENTS, 16));
+    let answer = parser.parse(&text, &options);
+    assert_eq!(answer.status.message(), Some("timeout: 1 s ran out while building the chart"));
+    assert_eq!(answer.results[0].root, Reading::FRAGMENTS);
+    assert!(answer.results[0].derivation.end >= 94);
 }
 
 #[test]

@@ -7,7 +7,8 @@ use infimum::train::{GuideReport, GuideTraining};
 use infimum::{Engine, Error, Grammar, Guide, Options, Prune, format};
 
 /// Ranks a noun's modifier above a verb's.
-const MODEL: &str = "(0) [1 (0) noun-mod count-noun head-comp] 1.5\n(1) [1 (1) head-comp noun-mod count-noun head-comp] 0.25\n";
+const MODEL: &str =
+    "(0) [1 (0) noun-mod noun-sg head-comp] 1.5\n(1) [1 (1) spec-head noun-mod noun-sg head-comp] 0.25\n";
 
 pub static ENGLISH: LazyLock<Grammar> = LazyLock::new(|| {
     let mut grammar = Grammar::open("english", Engine::Jit).unwrap();

@@ -12,6 +12,13 @@ const STEPS_BETWEEN_CHECKS: u64 = 64;
 /// Extra time is never less than this.
 const LEAST_EXTRA_TIME: Duration = Duration::from_millis(100);
 
+/// The work after which a pruned search gives up. Unlike time, it is the same on every run.
+#[derive(Clone, Copy)]
+pub(crate) struct Effort {
+    pub steps: u64,
+    pub bytes: usize,
+}
+
 /// What is left for the current input.
 #[derive(Default)]
 pub(crate) struct Budget {
@@ -21,8 +28,7 @@ pub(crate) struct Budget {
     /// The memory of finished stages, new words and results.
     held: usize,
     steps: u64,
-    /// The step after which a pruned search gives up.
-    last_step: Option<u64>,
+    effort: Option<Effort>,
     interrupt: Option<Arc<AtomicBool>>,
 }
 
@@ -30,23 +36,18 @@ impl Budget {
     pub fn new(options: &Options) -> Self {
         let timeout = options.timeout.map(|timeout| (Instant::now().checked_add(timeout), timeout));
         let max_bytes = options.max_memory.min(options.max_chart_memory);
-        Self { timeout, max_bytes, held: 0, steps: 0, last_step: None, interrupt: options.interrupt.clone() }
+        Self { timeout, max_bytes, held: 0, steps: 0, effort: None, interrupt: options.interrupt.clone() }
     }
 
     /// Counts no memory of the stages so far, whose results are given up. The clock and the steps run on.
     pub fn free(&mut self, options: &Options) {
-        *self = Self {
-            timeout: self.timeout,
-            steps: self.steps,
-            last_step: self.last_step,
-            ..Self::new(options)
-        };
+        *self = Self { timeout: self.timeout, steps: self.steps, effort: self.effort, ..Self::new(options) };
     }
 
-    /// Allows only so many more steps, or any number. Unlike time, they are the same on every run.
-    pub fn limit_effort(&mut self, steps: Option<u64>) {
+    /// Allows only so much more work, or any.
+    pub fn limit_effort(&mut self, effort: Option<Effort>) {
         self.steps = 0;
-        self.last_step = steps;
+        self.effort = effort;
     }
 
     /// Starts the clock again, for a share of the time.
@@ -86,7 +87,7 @@ impl Budget {
                 message: format!("interrupted while {stage}"),
             });
         }
-        if self.last_step.is_some_and(|last| self.steps > last) {
+        if self.effort.is_some_and(|most| self.steps > most.steps || self.held + bytes > most.bytes) {
             let message = format!(
                 "prune: no beam has a reading, and the search gave up while {stage}; parsing without pruning may find one"
             );

@@ -7,6 +7,9 @@ use crate::pruning::{Beam, BoundGuide, Offer, PlacedForm, Prune, Width};
 use crate::words::{Gaps, LexicalEdge};
 use crate::{Answer, Grammar, Limit, Status};
 
+/// The scratch space that is kept from one input to the next.
+const KEPT_BYTES: usize = 16 << 20;
+
 impl Parser<'_> {
     /// Gives the answer the readings of the first attempt that has any.
     pub(super) fn search_pruned(
@@ -38,9 +41,20 @@ impl Parser<'_> {
             break;
         }
         // Few inputs get here, and most of those have no reading, which only the whole chart can show.
+        self.free_scratch_space();
         self.work.budget.free(options);
         self.work.budget.limit_effort(Some(mode.last_effort()));
-        self.search(edges, options, answer)
+        let outcome = self.search(edges, options, answer);
+        self.free_scratch_space();
+        outcome
+    }
+
+    /// Gives back the memory of a hard input, which the usual ones have no use for.
+    fn free_scratch_space(&mut self) {
+        if self.chart.bytes() + self.unpacker.bytes() > KEPT_BYTES {
+            self.chart = Default::default();
+            self.unpacker = Default::default();
+        }
     }
 
     fn search_within(

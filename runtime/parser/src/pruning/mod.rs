@@ -14,6 +14,8 @@ pub use binding::{BoundGuide, describe};
 pub use infimum_guide::Guide;
 pub use offer::{Offer, PlacedForm, tag};
 
+use crate::limits::Effort;
+
 /// How hard to prune.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -47,6 +49,7 @@ pub(crate) struct Ladder {
     pub widths: &'static [Width],
     steps_for_any_input: u64,
     steps_for_each_position: u64,
+    bytes: usize,
 }
 
 const NARROW: Ladder = Ladder {
@@ -60,22 +63,25 @@ const NARROW: Ladder = Ladder {
     ],
     steps_for_any_input: 200_000,
     steps_for_each_position: 4_000,
+    bytes: FAST_LAST_EFFORT.bytes,
 };
 
 const WIDE: Ladder = Ladder {
     widths: &[width(36.0, 200), width(54.0, 300), width(100.0, 400)],
     steps_for_any_input: 1_000_000,
     steps_for_each_position: 10_000,
+    bytes: CAREFUL_LAST_EFFORT.bytes,
 };
 
-/// The steps for the whole chart, once no beam has a reading.
-const FAST_LAST_EFFORT: u64 = 1_500_000;
-const CAREFUL_LAST_EFFORT: u64 = 4_000_000;
+/// The effort for the whole chart, once no beam has a reading.
+const FAST_LAST_EFFORT: Effort = Effort { steps: 1_500_000, bytes: 180 << 20 };
+const CAREFUL_LAST_EFFORT: Effort = Effort { steps: 4_000_000, bytes: 500 << 20 };
 
 impl Ladder {
-    /// The steps for an input with so many positions.
-    pub fn effort(&self, positions: u32) -> u64 {
-        self.steps_for_any_input + self.steps_for_each_position * u64::from(positions)
+    /// The effort for an input with so many positions.
+    pub fn effort(&self, positions: u32) -> Effort {
+        let steps = self.steps_for_any_input + self.steps_for_each_position * u64::from(positions);
+        Effort { steps, bytes: self.bytes }
     }
 }
 
@@ -96,8 +102,8 @@ impl Prune {
         }
     }
 
-    /// The steps for the last attempt, which has no beam.
-    pub(crate) fn last_effort(self) -> u64 {
+    /// The effort for the last attempt, which has no beam.
+    pub(crate) fn last_effort(self) -> Effort {
         match self {
             Self::Careful => CAREFUL_LAST_EFFORT,
             Self::Fast => FAST_LAST_EFFORT,

@@ -40,6 +40,10 @@ pub(crate) struct Unpacker {
 }
 
 impl Unpacker {
+    pub fn bytes(&self) -> usize {
+        self.signs.bytes()
+    }
+
     /// Adds the readings to the answer, best first.
     pub fn unpack(
         &mut self,
