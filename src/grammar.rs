@@ -164,7 +164,7 @@ impl Grammar {
         let (contents, sources) = ((&self.compiled, &self.code), self.archive()?);
         let guide = self.compiled.guide.as_ref().map(|bound| bound.guide().bytes());
         crate::replace::replace(path, |file| {
-            image::write(file, infimum_parser::Grammar::LAYOUT, &contents, &sources, guide)
+            image::write_with(file, infimum_parser::Grammar::LAYOUT, &contents, &sources, guide)
         })
         .map_err(Error::io(path))
     }

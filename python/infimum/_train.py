@@ -29,6 +29,8 @@ class GuideReport:
     unknown_names: Counter[str] = field(repr=False)
     #: The trees that were passed over because the grammar makes other tokens of their sentences.
     other_words: int
+    #: The profiles that a virtual profile names and that are not there.
+    missing_profiles: list[str]
     #: From 0 to 1, on the held-out trees; `None` if there were too few trees to hold any out.
     tag_accuracy: float | None
     bracket_accuracy: float | None

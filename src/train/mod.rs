@@ -135,7 +135,7 @@ impl GuideTraining {
         };
         let mut examples = Vec::new();
         let mut uses = BTreeMap::<_, usize>::new();
-        let records = treebanks::open(treebanks, self.encoding)?;
+        let records = treebanks::open(treebanks, self.encoding, &mut report.missing_profiles)?;
         crate::corpus::run(grammar, self.threads.get(), records, teach, |taught: Result<_, Error>| {
             match taught? {
                 Some(Ok(lesson)) => {

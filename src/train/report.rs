@@ -22,6 +22,8 @@ pub struct GuideReport {
     pub unknown_names: BTreeMap<String, usize>,
     /// The trees that were passed over because the grammar makes other tokens of their sentences.
     pub other_words: usize,
+    /// The profiles that a virtual profile names and that are not there.
+    pub missing_profiles: Vec<String>,
     /// The share of the held-out words whose likeliest entry and lexical rules are the tree's.
     pub tag_accuracy: Option<f64>,
     /// The F-score of the spans that are taken for constituents.
@@ -57,6 +59,13 @@ impl fmt::Display for GuideReport {
                 f,
                 "\npassed over: {} whose words are not the grammar's tokens of their input",
                 self.other_words
+            )?;
+        }
+        if !self.missing_profiles.is_empty() {
+            write!(
+                f,
+                "\npassed over: profiles that are named and not there: {}",
+                self.missing_profiles.join(", ")
             )?;
         }
         let measures =

@@ -23,13 +23,21 @@ pub struct Record {
 
 type Records = Box<dyn Iterator<Item = Result<Record, Error>> + Send>;
 
-/// The items of all treebanks. One that is not there is reported before any is read.
-pub fn open(paths: &[impl AsRef<Path>], encoding: Option<Encoding>) -> Result<Records, Error> {
+/// The items of all treebanks. One that is not there is reported before any is read, unless only a virtual profile
+/// names it, as those of the ERG do with profiles that have been renamed: that is added to `missing`.
+pub fn open(
+    paths: &[impl AsRef<Path>],
+    encoding: Option<Encoding>,
+    missing: &mut Vec<String>,
+) -> Result<Records, Error> {
     let mut parts = Vec::new();
     for path in paths.iter().map(AsRef::as_ref) {
-        match path.metadata().map_err(Error::io(path))?.is_dir() {
-            true => parts.extend(profiles_in(path)?),
-            false => parts.push(path.to_owned()),
+        if !path.metadata().map_err(Error::io(path))?.is_dir() {
+            parts.push(path.to_owned());
+        } else if path.join(VIRTUAL).is_file() {
+            parts.extend(parts_of_virtual(path, missing)?);
+        } else {
+            parts.extend(profiles_in(path)?);
         }
     }
     Ok(Box::new(parts.into_iter().flat_map(move |path| {
@@ -38,17 +46,25 @@ pub fn open(paths: &[impl AsRef<Path>], encoding: Option<Encoding>) -> Result<Re
     })))
 }
 
-/// The profiles that a folder stands for: itself, the parts of a virtual profile, or the profiles in it.
-fn profiles_in(folder: &Path) -> Result<Vec<PathBuf>, Error> {
+fn parts_of_virtual(folder: &Path, missing: &mut Vec<String>) -> Result<Vec<PathBuf>, Error> {
     let list = folder.join(VIRTUAL);
-    if list.is_file() {
-        let names = std::fs::read_to_string(&list).map_err(Error::io(&list))?;
-        let names = names.lines().map(|line| line.trim().trim_matches('"'));
-        let parts = names
-            .filter(|name| !name.is_empty() && !name.starts_with(';'))
-            .map(|name| folder.join("..").join(name));
-        return parts.map(|part| part.metadata().map_err(Error::io(&part)).map(|_| part)).collect();
+    let text = std::fs::read_to_string(&list).map_err(Error::io(&list))?;
+    let mut parts = Vec::new();
+    for name in text.lines().map(|line| line.trim().trim_matches('"')) {
+        let part = folder.join("..").join(name);
+        if name.is_empty() || name.starts_with(';') {
+            continue;
+        } else if part.is_dir() {
+            parts.push(part);
+        } else {
+            missing.push(name.to_owned());
+        }
     }
+    Ok(parts)
+}
+
+/// The folder if it is a profile, or else the profiles in it.
+fn profiles_in(folder: &Path) -> Result<Vec<PathBuf>, Error> {
     let is_profile = |path: &Path| path.join("relations").is_file() && !path.join(VIRTUAL).is_file();
     let mut inside = Vec::new();
     for entry in folder.read_dir().map_err(Error::io(folder))? {

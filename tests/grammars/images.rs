@@ -111,7 +111,7 @@ fn another_layout_is_rebuilt_from_its_sources() {
     let saved = Saved::new();
     let (current, path) = (Image::open(&saved.path).unwrap(), saved.folder.path().join("other.image"));
     let file = File::create(&path).unwrap();
-    image::write(&file, current.layout() + 1, &"unknown contents", current.sources().unwrap(), None).unwrap();
+    image::write(&file, current.layout() + 1, &"unknown contents", current.sources().unwrap()).unwrap();
     let grammar = Grammar::open(path, Engine::Jit).unwrap();
     assert!(grammar.was_rebuilt());
     assert_usual_readings(&grammar);

@@ -114,7 +114,8 @@ fn an_image_keeps_its_guide_when_it_is_compiled_again() {
     let current = Image::open(&path).unwrap();
     let guide = fs::read(stored_guide()).unwrap();
     let file = fs::File::create(&other_layout).unwrap();
-    image::write(&file, current.layout() + 1, &"unknown", current.sources().unwrap(), Some(&guide)).unwrap();
+    image::write_with(&file, current.layout() + 1, &"unknown", current.sources().unwrap(), Some(&guide))
+        .unwrap();
     let rebuilt = Grammar::open(&other_layout, Engine::Interpreter).unwrap();
     assert!(rebuilt.was_rebuilt() && readings(&rebuilt, "Kim sleeps.") == 1);
 

@@ -45,7 +45,8 @@ fn counts(treebank: &Path) -> [usize; 3] {
 fn the_latest_annotation_of_a_profile_counts() {
     assert_eq!(counts(&profile("gold/a", "11@1@1\n12@1@0\n", "")), [1, 1, 1]);
     assert_eq!(counts(&profile("gold/b", "11@1@1\n12@2@1\n12@1@0\n13@1@1\n", "11@1@1\n13@2@0\n")), [2, 1, 0]);
-    let list = scratch_file("gold/only-b/virtual", "\"b\"\n");
+    let list = scratch_file("gold/only-b/virtual", "\"b\"\n\"renamed\"\n");
+    assert_eq!(train(&ENGLISH, list.parent().unwrap()).unwrap().1.missing_profiles, ["renamed"]);
     assert_eq!(counts(list.parent().unwrap()), [2, 1, 0]);
     assert_eq!(counts(list.parent().unwrap().parent().unwrap()), [3, 2, 1]);
 

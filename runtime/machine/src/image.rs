@@ -169,7 +169,7 @@ impl Image {
         self.checked(self.sources.clone(), self.header.sources_checksum, "sources")
     }
 
-    /// The attachment that was given to [`write`], if there was one.
+    /// The attachment that was given to [`write_with`], if there was one.
     pub fn attachment(&self) -> Result<Option<Table<u32>>, ImageError> {
         let words =
             |range| Table::within(&self.bytes, range).ok_or_else(|| ImageError::Damaged("trailer".into()));
@@ -214,7 +214,12 @@ impl Area for Output {
 }
 
 /// Writes an image to an empty file.
-pub fn write<T: Serialize>(
+pub fn write<T: Serialize>(file: &File, layout: u32, contents: &T, sources: &[u8]) -> io::Result<()> {
+    write_with(file, layout, contents, sources, None)
+}
+
+/// As [`write`], perhaps with an attachment.
+pub fn write_with<T: Serialize>(
     file: &File,
     layout: u32,
     contents: &T,
