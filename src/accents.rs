@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use infimum_parser::words::Lexicon;
+use infimum_grammar::words::Lexicon;
 use unicode_normalization::{UnicodeNormalization, is_nfc, is_nfd};
 
 /// A longer word is not searched for stems.

@@ -3,11 +3,12 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use infimum_grammar::model::Model;
 use infimum_jit::{Jit, Lanes, MachineCode};
-use infimum_machine::code::{self, VerifyError, native::Native};
+use infimum_machine::code::native::Native;
+use infimum_machine::code::{self, VerifyError};
 use infimum_machine::image::{self, Image, ImageError};
 use infimum_parser::Parser;
-use infimum_parser::readings::Model;
 use infimum_syntax::{Diagnostics, Severity, Sources, maxent};
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -72,7 +73,7 @@ enum Origin {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Grammar {
-    compiled: infimum_parser::Grammar,
+    compiled: infimum_grammar::Grammar,
     code: Option<MachineCode>,
     native: Option<Native>,
     origin: Origin,
@@ -100,11 +101,11 @@ impl Grammar {
     }
 
     fn from_image(path: &Path, image: Image, engine: Engine) -> Result<Self, Error> {
-        if image.layout() != infimum_parser::Grammar::LAYOUT {
+        if image.layout() != infimum_grammar::Grammar::LAYOUT {
             return Ok(Self { rebuilt: true, ..Self::compile(Source::from_image(path, &image)?, engine)? });
         }
         let damaged = Error::image(path);
-        let (compiled, code): (infimum_parser::Grammar, _) = image.contents().map_err(damaged)?;
+        let (compiled, code): (infimum_grammar::Grammar, _) = image.contents().map_err(damaged)?;
         Self::new(compiled, code, Origin::Image(path.to_owned(), image))
             .start(engine, |fault| damaged(ImageError::Damaged(fault.to_string())))
     }
@@ -116,7 +117,7 @@ impl Grammar {
             .start(engine, |fault| Error::Other(format!("internal error: {fault}")))
     }
 
-    fn new(compiled: infimum_parser::Grammar, code: Option<MachineCode>, origin: Origin) -> Self {
+    fn new(compiled: infimum_grammar::Grammar, code: Option<MachineCode>, origin: Origin) -> Self {
         Self {
             compiled,
             code,
@@ -164,7 +165,7 @@ impl Grammar {
         let (contents, sources) = ((&self.compiled, &self.code), self.archive()?);
         let guide = self.compiled.guide.as_ref().map(|bound| bound.guide().bytes());
         crate::replace::replace(path, |file| {
-            image::write_with(file, infimum_parser::Grammar::LAYOUT, &contents, &sources, guide)
+            image::write_with(file, infimum_grammar::Grammar::LAYOUT, &contents, &sources, guide)
         })
         .map_err(Error::io(path))
     }
@@ -314,7 +315,7 @@ impl Grammar {
 
     /// The grammar as the machine has it. Its types belong to the runtime and may change between releases.
     #[doc(hidden)]
-    pub fn compiled(&self) -> &infimum_parser::Grammar {
+    pub fn compiled(&self) -> &infimum_grammar::Grammar {
         &self.compiled
     }
 }

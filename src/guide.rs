@@ -4,9 +4,9 @@ use std::fs::File;
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
+use infimum_grammar::BoundGuide;
 use infimum_machine::Table;
 use infimum_machine::image::Image;
-use infimum_parser::pruning::BoundGuide;
 
 use crate::Error;
 
@@ -75,7 +75,7 @@ impl Guide {
     }
 
     /// Fails if it is for another grammar.
-    pub(crate) fn bind(self, grammar: &infimum_parser::Grammar) -> Result<BoundGuide, Error> {
+    pub(crate) fn bind(self, grammar: &infimum_grammar::Grammar) -> Result<BoundGuide, Error> {
         let name = self.file.map_or(String::new(), |file| format!("{}: ", file.display()));
         BoundGuide::new(self.network, grammar).map_err(|why| Error::Other(name + &why))
     }

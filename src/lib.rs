@@ -77,12 +77,13 @@ pub use descriptions::{Descriptions, Place};
 pub use error::Error;
 pub use grammar::{Engine, Grammar, Sizes};
 pub use guide::Guide;
+pub use infimum_grammar::{Limit, Status};
 pub use infimum_machine::image::ImageError;
 pub use infimum_mrs as mrs;
 pub use infimum_parser::profile;
 pub use infimum_parser::{
-    Answer, Derivation, Lattices, Leaf, Limit, Matrix, Options, Parser, Prune, Reading, Row, Statistics,
-    Status, Token, Typed, Yield,
+    Answer, Derivation, Lattices, Leaf, Matrix, Options, Parser, Prune, Reading, Row, Statistics, Token,
+    Typed, Yield,
 };
 pub use report::Report;
 pub use source::Source;

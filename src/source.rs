@@ -75,7 +75,7 @@ impl Source {
         Report { source: self, diagnostics }
     }
 
-    pub(crate) fn compile(mut self) -> Result<(infimum_parser::Grammar, Report), Error> {
+    pub(crate) fn compile(mut self) -> Result<(infimum_grammar::Grammar, Report), Error> {
         let mut diagnostics = Diagnostics::default();
         let grammar = infimum_compiler::compile(&self.config, &mut self.files, &mut diagnostics);
         let report = Report { source: self, diagnostics };

@@ -5,10 +5,10 @@ use std::sync::atomic::AtomicBool;
 
 use fastrand::Rng;
 use infimum::{Descriptions, Engine, Grammar, Source};
+use infimum_grammar::words::EntryId;
 use infimum_jit::{Jit, Lanes};
 use infimum_lookup::{Encoding, Index, Pattern, Query, Relation, scan};
 use infimum_machine::{FeatureId, Heap, Node, Step, TypeId};
-use infimum_parser::words::EntryId;
 
 #[test]
 fn english_entries() {
@@ -83,7 +83,7 @@ fn compare(grammar: &Grammar, max_rules: usize, patterns: u64) {
 
 /// A few paths of a random entry, and perhaps a lexical rule, with their own values or others.
 fn random_pattern(
-    grammar: &infimum_parser::Grammar,
+    grammar: &infimum_grammar::Grammar,
     max_rules: usize,
     heap: &mut Heap,
     random: &mut Rng,
@@ -123,7 +123,7 @@ fn random_pattern(
 }
 
 fn random_path<'a>(
-    grammar: &'a infimum_parser::Grammar,
+    grammar: &'a infimum_grammar::Grammar,
     mut node: Node<'a>,
     random: &mut Rng,
 ) -> (Vec<FeatureId>, Node<'a>) {

@@ -12,7 +12,7 @@ const MAX_CHART_BYTES: usize = 100_000;
 
 /// Parses by trying every rule on every sequence of whole structures: no filter, no code, no packing.
 struct Oracle<'a> {
-    grammar: &'a infimum_parser::Grammar,
+    grammar: &'a infimum_grammar::Grammar,
     heap: Heap,
     pool: Pool,
     /// The most clashes between atoms that a tree may have.

@@ -5,8 +5,8 @@
 
 use std::path::Path;
 
+use infimum_grammar::Grammar;
 use infimum_machine::{Heap, Step, TypeId};
-use infimum_parser::Grammar;
 use infimum_syntax::{Definition, Diagnostic, Diagnostics, FileId, Label, Sources, Span, Tdl, Term};
 
 use crate::input::{Input, path_names};

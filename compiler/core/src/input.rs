@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
+use infimum_grammar::FeaturePath;
+use infimum_grammar::model::Model;
 use infimum_machine::{FeatureId, TypeId};
-use infimum_parser::FeaturePath;
-use infimum_parser::readings::Model;
 use infimum_syntax::{
     Config, Definition, Diagnostic, Diagnostics, FileId, Setting, Severity, Sources, Span, Tdl, Word,
 };

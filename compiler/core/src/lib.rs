@@ -20,9 +20,9 @@ mod types;
 
 use std::path::Path;
 
+use infimum_grammar::Grammar;
 use infimum_machine::Pool;
 use infimum_machine::code::Module;
-use infimum_parser::Grammar;
 use infimum_syntax::{Diagnostics, Sources};
 
 use input::Input;

@@ -1,7 +1,7 @@
 //! Finds rules that can never apply: those with a daughter that no entry and no usable rule can be.
 
+use infimum_grammar::Grammar;
 use infimum_machine::{Heap, Pool, StructureId};
-use infimum_parser::Grammar;
 use infimum_syntax::{Diagnostic, Diagnostics, Span};
 use rustc_hash::FxHashSet;
 

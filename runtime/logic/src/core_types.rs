@@ -1,8 +1,8 @@
 //! The types that every program starts with, and what the operators among them mean.
 
+use infimum_grammar::Grammar;
 use infimum_machine::clauses::{Atom, ListShape, Operator};
 use infimum_machine::{FeatureId, Hierarchy, TypeId};
-use infimum_parser::Grammar;
 use rustc_hash::FxHashMap;
 
 use crate::{DeclareError, Machine, ModuleId};

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use infimum_grammar::Grammar;
 use infimum_machine::clauses::Store;
 use infimum_machine::{Address, TypeId};
-use infimum_parser::{Grammar, Parser};
+use infimum_parser::Parser;
 use rustc_hash::FxHashMap;
 
 use crate::builtins::{self, Builtin, Request, Resources};

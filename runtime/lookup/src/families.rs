@@ -7,10 +7,10 @@
 
 use std::sync::atomic::AtomicBool;
 
+use infimum_grammar::words::EntryId;
+use infimum_grammar::{Grammar, RuleId};
 use infimum_machine::code::Engine;
 use infimum_machine::{Heap, Pool, Step, StructureId, TypeId};
-use infimum_parser::words::EntryId;
-use infimum_parser::{Grammar, RuleId};
 use rustc_hash::FxHashMap;
 
 use crate::signs::{self, Words};

@@ -4,9 +4,9 @@ use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use infimum_grammar::{FeaturePath, Grammar};
 use infimum_jit::Jit;
 use infimum_machine::{Heap, Step, TypeId};
-use infimum_parser::{FeaturePath, Grammar};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 

@@ -7,8 +7,8 @@
 
 use std::ops::Range;
 
+use infimum_grammar::Grammar;
 use infimum_machine::{FeatureId, Hierarchy, TypeId};
-use infimum_parser::Grammar;
 
 use crate::families::{Families, Item};
 use crate::pattern::{ABSENT, Condition};

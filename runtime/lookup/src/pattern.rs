@@ -1,7 +1,7 @@
 //! Patterns, the exact test of one against a sign, and the conditions by which an index rules signs out.
 
+use infimum_grammar::FeaturePath;
 use infimum_machine::{Address, Hierarchy, Step, TypeId, Unifier};
-use infimum_parser::FeaturePath;
 use smallvec::SmallVec;
 
 use crate::Relation;

@@ -1,7 +1,7 @@
 //! What a search is asked, and what it finds.
 
-use infimum_parser::RuleId;
-use infimum_parser::words::EntryId;
+use infimum_grammar::RuleId;
+use infimum_grammar::words::EntryId;
 
 /// How a pattern must relate to a sign.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -2,10 +2,10 @@
 
 use std::sync::atomic::AtomicBool;
 
+use infimum_grammar::words::EntryId;
+use infimum_grammar::{Grammar, RuleId};
 use infimum_machine::code::Engine;
 use infimum_machine::{Heap, Pool, StructureId};
-use infimum_parser::words::EntryId;
-use infimum_parser::{Grammar, RuleId};
 
 use crate::signs::{self, Words};
 use crate::{LookupError, Match, Pattern, Query, pattern};

@@ -1,9 +1,9 @@
 //! The structures of entries and of the results of lexical rules, without any tokens.
 
+use infimum_grammar::words::{Affix, EntryId, Morphology, lower_case};
+use infimum_grammar::{Grammar, RuleId};
 use infimum_machine::code::{Engine, Probe, ones};
 use infimum_machine::{Address, Heap, Step, Structure, TypeId, Unifier};
-use infimum_parser::words::{Affix, EntryId, Morphology, lower_case};
-use infimum_parser::{Grammar, RuleId};
 use smallvec::SmallVec;
 
 use crate::LookupError;

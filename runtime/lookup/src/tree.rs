@@ -8,13 +8,13 @@
 
 use std::collections::VecDeque;
 
+use infimum_grammar::{FeaturePath, Grammar};
 use infimum_jit::Jit;
 use infimum_machine::code::native::Native;
 use infimum_machine::code::{
     Engine, Frame, Instruction, Marker, Module, Path, Program, ProgramId, PuArray, Shape,
 };
 use infimum_machine::{FeatureId, Hierarchy, Node, Signature, TypeId};
-use infimum_parser::{FeaturePath, Grammar};
 use rustc_hash::FxHashMap;
 
 use crate::families::{Families, place_of, placeholder};

@@ -1,9 +1,9 @@
 //! The tokens of an input as [incr tsdb()] records them: before and after token mapping.
 
+use infimum_grammar::FeaturePath;
 use infimum_machine::Node;
 use infimum_text::Token;
 
-use crate::FeaturePath;
 use crate::parser::Work;
 use crate::tokens::Tokens;
 

@@ -6,9 +6,8 @@
 use std::collections::HashMap;
 use std::fmt;
 
+use infimum_grammar::Grammar;
 use infimum_machine::{Hierarchy, Node, TypeId};
-
-use crate::Grammar;
 
 /// Values below this depth are left out.
 const MAX_DEPTH: usize = 60;

@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
+use infimum_grammar::{Grammar, RuleId};
 use infimum_machine::{Address, Failure, FeatureId, Unifier};
 
 use crate::parser::Work;
-use crate::{Grammar, RuleId};
 
 /// Finding the path of a failure takes far longer than the failure. It is done for the first ones, and then for one in
 /// so many, a prime so that it falls in with no rhythm of the rules.

@@ -1,9 +1,10 @@
 //! From a tree and its sentence to an example for a guide.
 
+use infimum_grammar::words::EntryId;
+use infimum_grammar::{Grammar, RuleId};
 use infimum_guide::learn::{Constituent, Example};
 use infimum_guide::{Description, Span};
-use infimum_parser::words::EntryId;
-use infimum_parser::{Grammar, Options, Parser, RuleId, pruning};
+use infimum_parser::{Options, Parser, pruning};
 use rustc_hash::FxHashMap;
 
 use crate::Tree;
@@ -54,7 +55,7 @@ enum Resolved {
 impl<'g> Teacher<'g> {
     /// For this grammar.
     pub fn new(grammar: &'g Grammar) -> Self {
-        let description = pruning::describe(grammar);
+        let description = infimum_grammar::describe(grammar);
         let mut rules = FxHashMap::default();
         for (number, rule) in grammar.rules.iter().enumerate() {
             let among =

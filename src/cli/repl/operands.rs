@@ -1,8 +1,9 @@
 //! The values that commands take: descriptions, edges, entries and parts of rules.
 
 use infimum::{Descriptions, Error};
+use infimum_grammar::{FeaturePath, Grammar, Rule};
 use infimum_machine::{Address, Failed, Hierarchy, Pool, Step, StructureId, TypeId, Unifier};
-use infimum_parser::{FeaturePath, Grammar, Inspection, Rule};
+use infimum_parser::Inspection;
 
 use super::commands::outside_strings;
 use super::unknown;

@@ -1,8 +1,8 @@
 //! The type hierarchy, and the places in the sources that things come from.
 
 use infimum::{Error, Place};
+use infimum_grammar::Rule;
 use infimum_machine::{Hierarchy, TypeId};
-use infimum_parser::Rule;
 
 use super::session::Session;
 use super::{operands, unification, unknown};

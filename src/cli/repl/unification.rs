@@ -2,8 +2,8 @@
 
 use infimum::unification::{Spelling, Unification, failure_text};
 use infimum::{Error, Matrix, robust};
+use infimum_grammar::{Grammar, Rule};
 use infimum_machine::{Failed, Heap, Pool, Structure};
-use infimum_parser::{Grammar, Rule};
 
 use super::commands::first_word;
 use super::operands::{self, Operand};

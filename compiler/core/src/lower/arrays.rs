@@ -2,10 +2,9 @@
 
 use std::collections::VecDeque;
 
+use infimum_grammar::{Grammar, Rule, Syntax};
 use infimum_machine::Node;
 use infimum_machine::code::{Frame, Instruction, Marker, Module, Path, Program, Shape};
-use infimum_parser::chart::Syntax;
-use infimum_parser::{Grammar, Rule};
 use rustc_hash::FxHashMap;
 
 use super::paths::{SUPPOSED, supposition};

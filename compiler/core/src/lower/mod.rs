@@ -18,19 +18,18 @@ mod screen;
 mod sieve;
 mod syntax;
 
+use infimum_grammar::RuleId;
+use infimum_grammar::mapping::Mapping;
+use infimum_grammar::words::{EntryId, Lexicon, Words};
 use infimum_machine::{FeatureId, Node, Pool, Restrictor, Signature, Structure, TypeId, Unifier};
-
-use infimum_parser::RuleId;
-use infimum_parser::mapping::Mapping;
-
-use infimum_parser::words::{EntryId, Lexicon, Words};
 use rustc_hash::FxHashSet;
 
 use crate::parts::Rules;
 use crate::{Compilation, bitset};
-pub use arrays::arrays;
 use paths::{LENGTH, Reader, SlotPath};
 use screen::Screen;
+
+pub use arrays::arrays;
 pub use syntax::{Draft, syntax};
 
 /// The most paths that are read for chart mapping, and for lexical rules.

@@ -1,7 +1,7 @@
 //! What a path of slots finds in a structure, and what it finds in a pattern.
 
+use infimum_grammar::Lists;
 use infimum_machine::{Hierarchy, Node, Signature, Structure, TypeId};
-use infimum_parser::Lists;
 
 /// Slots to follow, from the top down. Features that share a slot share a path.
 pub type SlotPath = Vec<u8>;

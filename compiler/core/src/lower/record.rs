@@ -1,9 +1,9 @@
 //! Rules over categories, and the choice of the top features that a category keeps.
 
+use infimum_grammar::Syntax;
 use infimum_machine::{
     Address, Cell, Failed, FeatureId, Heap, Pool, Restrictor, Signature, Structure, TypeId, Unifier,
 };
-use infimum_parser::chart::Syntax;
 
 use super::merge::{self, Matching};
 

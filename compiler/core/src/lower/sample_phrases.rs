@@ -3,10 +3,10 @@
 use std::cmp::Reverse;
 
 use fastrand::Rng;
+use infimum_grammar::{Grammar, Syntax};
 use infimum_machine::code::{Engine, ones};
 use infimum_machine::{Heap, Node, Signature, Structure, TypeId};
-use infimum_parser::chart::Syntax;
-use infimum_parser::{Grammar, Parser};
+use infimum_parser::Parser;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 

@@ -1,10 +1,10 @@
 //! Random words, from the grammar alone. The seed is fixed, so a grammar always compiles to the same image.
 
 use fastrand::Rng;
+use infimum_grammar::words::{EntryId, Lexicon, Words};
+use infimum_grammar::{Rule, RuleId};
 use infimum_machine::code::ones;
 use infimum_machine::{Heap, Pool, Restrictor, Signature};
-use infimum_parser::words::{EntryId, Lexicon, Words};
-use infimum_parser::{Rule, RuleId};
 use rustc_hash::FxHashMap;
 
 use super::choice::{Choice, Trial};

@@ -1,11 +1,9 @@
 //! Lowers the phrasal rules to merge programs, and works out which rule can feed which.
 
+use infimum_grammar::words::Lexicon;
+use infimum_grammar::{ChartRule, Joint, Root, Rule, RuleId, Syntax};
 use infimum_machine::code::{Frame, Program, ProgramId};
 use infimum_machine::{FeatureId, Heap, Hierarchy, Restrictor, Signature, Structure, TypeId};
-use infimum_parser::chart::{ChartRule, Joint, Syntax};
-use infimum_parser::readings::Root;
-use infimum_parser::words::Lexicon;
-use infimum_parser::{Rule, RuleId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::record::Restriction;

@@ -1,10 +1,10 @@
 //! Lexical entries, and the rest of the lexical part of a grammar.
 
+use infimum_grammar::FeaturePath;
+use infimum_grammar::tokens::TokenLayout;
+use infimum_grammar::words::{Generic, Lexicon, Words};
 use infimum_machine::code::ProgramId;
 use infimum_machine::{Step, TypeId};
-use infimum_parser::FeaturePath;
-use infimum_parser::tokens::TokenLayout;
-use infimum_parser::words::{Generic, Lexicon, Words};
 use infimum_syntax::{Definition, Diagnostic, Severity, Status, Term};
 
 use super::{Rules, mapping, morphology};

@@ -2,9 +2,9 @@
 
 use std::collections::VecDeque;
 
+use infimum_grammar::FeaturePath;
+use infimum_grammar::mapping::{Case, Mapping, MappingRule, Piece, Position, RegexTest, Substitution};
 use infimum_machine::{Node, Pool, Signature, Structure, TypeId};
-use infimum_parser::FeaturePath;
-use infimum_parser::mapping::{Case, Mapping, MappingRule, Piece, Position, RegexTest, Substitution};
 use infimum_syntax::{Definition, Diagnostic, Span, Status, Term};
 use infimum_text::Regex;
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -1,7 +1,7 @@
 //! Affix patterns and irregular forms.
 
-use infimum_parser::RuleId;
-use infimum_parser::words::{Affix, Irregulars, Letter, Morphology};
+use infimum_grammar::RuleId;
+use infimum_grammar::words::{Affix, Irregulars, Letter, Morphology};
 use infimum_syntax::{Diagnostic, FileId, Severity, irregulars};
 use rustc_hash::FxHashMap;
 

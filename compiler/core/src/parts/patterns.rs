@@ -1,7 +1,7 @@
 //! Roots and tree labels.
 
+use infimum_grammar::{Labels, Pattern, Root};
 use infimum_machine::{FeatureId, Step, StructureId, TypeId};
-use infimum_parser::readings::{Labels, Pattern, Root};
 use infimum_syntax::{Definition, Diagnostic, Diagnostics, Severity, Status};
 
 use crate::Compilation;

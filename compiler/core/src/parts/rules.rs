@@ -1,7 +1,7 @@
 //! Lexical and phrasal rules, as whole structures.
 
+use infimum_grammar::{Rule, RuleId};
 use infimum_machine::code::MAX_DAUGHTERS;
-use infimum_parser::{Rule, RuleId};
 use infimum_syntax::{Definition, Diagnostic, Status};
 
 use crate::Compilation;

@@ -1,8 +1,8 @@
 //! Where the MRS is in a sign, and how it is shown.
 
+use infimum_grammar::Root;
+use infimum_grammar::semantics::{InventedTop, Layout, Output, Section, Semantics, Test, Vpm, VpmRule};
 use infimum_machine::TypeId;
-use infimum_parser::readings::Root;
-use infimum_parser::semantics::{InventedTop, Layout, Output, Section, Semantics, Test, Vpm, VpmRule};
 use infimum_syntax::{Definition, Diagnostic, Severity, vpm};
 
 use super::transfer::transfer;

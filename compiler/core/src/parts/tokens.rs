@@ -1,9 +1,9 @@
 //! The tokeniser, the tagger and the layout of tokens.
 
+use infimum_grammar::FeaturePath;
+use infimum_grammar::mapping::Mapping;
+use infimum_grammar::tokens::{TokenLayout, Tokenizer};
 use infimum_machine::{FeatureId, Restrictor, TypeId};
-use infimum_parser::FeaturePath;
-use infimum_parser::mapping::Mapping;
-use infimum_parser::tokens::{TokenLayout, Tokenizer};
 use infimum_syntax::{Definition, Diagnostic, Severity, Status, Term};
 use infimum_text::{Repp, Tagger};
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -1,8 +1,9 @@
 //! MRS transfer rules: the idiom rules and the clean-up rules.
 
+use infimum_grammar::semantics::{Layout, RuleParts, Transfer, TransferRule};
+use infimum_grammar::{FeaturePath, Lists};
 use infimum_machine::{Address, Cell, Failed, FeatureId, TypeId, Unifier};
-use infimum_parser::semantics::{Extractor, Layout, RuleParts, Transfer, TransferRule};
-use infimum_parser::{FeaturePath, Lists};
+use infimum_semantics::Extractor;
 use infimum_syntax::{Definition, Diagnostic, Term};
 use infimum_text::Regex;
 

@@ -3,8 +3,8 @@
 //! Structures keep no record of where their values were written. The definition is run again instead, up
 //! to the step that first gives the value; if that step names a type, the search goes on in that type.
 
+use infimum_grammar::FeaturePath;
 use infimum_machine::{Address, Failure, FeatureId, Signature, Step, TypeId, Unifier};
-use infimum_parser::FeaturePath;
 use infimum_syntax::{Definition, Diagnostic, Label, Span};
 
 use super::Types;

@@ -9,8 +9,8 @@ mod graph;
 pub use expand::Mode;
 pub use graph::top_level;
 
+use infimum_grammar::Lists;
 use infimum_machine::{Constraints, FeatureId, Heap, Hierarchy, Signature, Step, TypeId, Unifier};
-use infimum_parser::Lists;
 use infimum_syntax::{Definition, Diagnostic, Diagnostics, Span, Status, Symbol, Tdl, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
+use infimum_grammar::words::EntryId;
+use infimum_grammar::{Grammar, Status};
 use infimum_machine::{Address, TypeId};
-use infimum_parser::words::EntryId;
-use infimum_parser::{Derivation, Grammar, Options, Status};
+use infimum_parser::{Derivation, Options};
 
 use super::{Builtin, Call, Fault, Outcome, builtin};
 use crate::Stop;

@@ -11,22 +11,20 @@ mod categories;
 mod packing;
 mod pruned;
 mod relaxed;
-mod syntax;
-
-pub use syntax::{ChartRule, Joint, Syntax};
 
 use std::cmp::Reverse;
 use std::time::Instant;
 
+use infimum_grammar::{Grammar, Status, Syntax};
 use infimum_machine::code::{Probe, PuArray, bits, ones};
 use infimum_machine::{StructureId, id};
 use smallvec::SmallVec;
 
+use crate::Statistics;
 use crate::parser::Work;
 use crate::profile::{Outcome, Stage};
 use crate::pruning::Beam;
 use crate::words::{LexicalEdge, WordCache};
-use crate::{Grammar, Statistics, Status};
 use categories::{Categories, Memo, Probes, Verdicts};
 use packing::{Cell, Mother};
 

@@ -7,11 +7,11 @@
 
 use std::time::Duration;
 
+use infimum_grammar::Grammar;
 use infimum_machine::{StructureId, Subsumption, TypeId};
 use smallvec::SmallVec;
 
 use super::{Chart, Edge, EdgeId, NONE, Source, Way};
-use crate::Grammar;
 use crate::parser::Work;
 
 /// A new edge is tested against this many others in each direction, beyond those that it is built on. Cells

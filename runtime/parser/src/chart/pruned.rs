@@ -1,9 +1,9 @@
 //! What the chart does differently under a [`Beam`](crate::pruning::Beam).
 
+use infimum_grammar::Grammar;
 use smallvec::SmallVec;
 
 use super::Chart;
-use crate::Grammar;
 use crate::pruning::{Beam, Penalty};
 
 impl Chart {

@@ -3,10 +3,10 @@
 //! An edge has a cost, and is packed only with edges of the same cost. One that can still afford a clash is
 //! read without the features where it can, so its codes and markers let through all that it may be joined with.
 
+use infimum_grammar::Status;
 use infimum_machine::{Failed, Signature, StructureId, TypeId};
 
 use super::Chart;
-use crate::Status;
 use crate::parser::Work;
 
 impl Chart {

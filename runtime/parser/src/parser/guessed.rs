@@ -1,8 +1,10 @@
 //! Runs the lexical stage and the search with ever more guesses for the unknown words.
 
+use infimum_grammar::{Limit, Status};
+
 use super::{Options, Parser};
+use crate::Answer;
 use crate::words::Breadth;
-use crate::{Answer, Limit, Status};
 
 impl Parser<'_> {
     /// Gives the answer the readings of the first attempt that has any. The tokens have been read.
@@ -24,7 +26,7 @@ impl Parser<'_> {
             if answer.readings > 0 || answer.guessed.is_empty() || !is_exhausted {
                 break;
             }
-            self.work.budget.free(options);
+            self.work.budget.free();
             self.work.budget.limit_effort(None);
         }
         outcome

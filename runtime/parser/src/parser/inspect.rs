@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use infimum_grammar::Status;
 use infimum_machine::{Failed, Pool, Structure, StructureId, TypeId};
 
 use super::{Options, Parser};
+use crate::Statistics;
 use crate::chart::{EdgeId, Source, Way};
-use crate::limits::Budget;
 use crate::words::{Breadth, Gaps, LexicalEdge};
-use crate::{Statistics, Status};
 
 /// An edge of the chart, as it was first built.
 #[derive(Clone, Debug)]
@@ -42,7 +42,7 @@ impl<'g> Parser<'g> {
     #[doc(hidden)]
     pub fn inspect(&mut self, input: &str, options: &Options) -> Result<Inspection<'_, 'g>, Status> {
         let Self { work, tokens, words, chart, .. } = self;
-        work.budget = Budget::new(options);
+        work.budget = options.budget();
         work.heap.take_overflow();
         tokens.read(work, input, options)?;
         let (mut lexical, mut statistics) = (Vec::new(), Statistics::default());

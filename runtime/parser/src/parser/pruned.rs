@@ -1,11 +1,12 @@
 //! Runs the chart and unpacking under ever wider beams; see [`crate::pruning`].
 
+use infimum_grammar::{BoundGuide, Grammar, Limit, Status};
+
 use super::{Options, Parser};
-use crate::limits::Budget;
+use crate::Answer;
 use crate::profile::Stage;
-use crate::pruning::{Beam, BoundGuide, Offer, PlacedForm, Prune, Width};
+use crate::pruning::{Beam, Offer, PlacedForm, Prune, Width};
 use crate::words::{Gaps, LexicalEdge};
-use crate::{Answer, Grammar, Limit, Status};
 
 /// The scratch space that is kept from one input to the next.
 const KEPT_BYTES: usize = 16 << 20;
@@ -42,7 +43,7 @@ impl Parser<'_> {
         }
         // Few inputs get here, and most of those have no reading, which only the whole chart can show.
         self.free_scratch_space();
-        self.work.budget.free(options);
+        self.work.budget.free();
         self.work.budget.limit_effort(Some(mode.last_effort()));
         let outcome = self.search(edges, options, answer);
         self.free_scratch_space();
@@ -64,7 +65,7 @@ impl Parser<'_> {
         options: &Options,
         answer: &mut Answer,
     ) -> Result<(), Status> {
-        self.work.budget.free(options);
+        self.work.budget.free();
         self.work.budget.hold(beam.bytes());
         self.work.budget.check("pruning", 0)?;
         self.chart.beam = Some(Box::new(beam));
@@ -86,7 +87,7 @@ impl Parser<'_> {
     pub fn offer(&mut self, input: &str, options: &Options) -> Result<(Offer, Vec<PlacedForm<'_>>), Status> {
         self.forget_words_if_full();
         let Self { work, tokens, words, .. } = self;
-        work.budget = Budget::new(options);
+        work.budget = options.budget();
         tokens.read(work, input, options)?;
         let edges = words.analyse(work, tokens, Gaps::Allowed)?;
         let forms = tokens.list.iter().map(|token| ([token.start, token.end], token.form.as_str()));

@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
+use infimum_grammar::{Limit, Status};
+
 use super::{Options, Parser};
+use crate::Answer;
 use crate::readings::Forest;
 use crate::robust::{Relaxation, Robust, other_inflections};
 use crate::words::{Gaps, LexicalEdge};
-use crate::{Answer, Limit, Status};
 
 /// The most positions in a fragment of an input that has run into a limit, for each attempt. The first needs a beam.
 const LONGEST_PHRASES: [Option<u32>; 4] = [None, Some(10), Some(4), Some(1)];
@@ -24,7 +26,7 @@ impl Parser<'_> {
         let Self { work, tokens, words, .. } = self;
         (answer.is_relaxed, answer.lattices) = (true, Default::default());
         answer.lattices.record(work, tokens);
-        work.budget.free(options);
+        work.budget.free();
         work.budget.limit_effort(None);
         if matches!(answer.status, Status::Limit { .. }) {
             return self.cover_in_haste(options, robust, answer);
@@ -93,7 +95,7 @@ impl Parser<'_> {
             if level > built {
                 // Where levels lie close together, one chart serves several.
                 built = level.max(built + built / 4).min(robust.max_cost.0);
-                work.budget.free(options);
+                work.budget.free();
                 if inflection.take_if(|cost| *cost <= built).is_some() {
                     let respelling =
                         other_inflections(work, tokens, words, &robust.costs.paradigms, &mut edges)?;
@@ -103,7 +105,7 @@ impl Parser<'_> {
                 }
                 work.relaxation.iter_mut().for_each(|relaxation| relaxation.bound = built);
                 chart.build(work, words, &edges, tokens.last_vertex, options.packing)?;
-                work.budget.start_unpacking(chart.bytes(), options);
+                work.budget.start_unpacking(chart.bytes());
             }
             work.budget.check("relaxing the grammar", 0)?;
             if let Some(relaxation) = &mut work.relaxation {
@@ -127,12 +129,12 @@ impl Parser<'_> {
     ) -> Result<(), Status> {
         let beam = options.prune.map(|_| self.beam_for_fragments(edges)).transpose()?;
         let Self { work, tokens, words, chart, unpacker, .. } = self;
-        work.budget.free(options);
+        work.budget.free();
         chart.forget_categories();
         chart.beam = beam.map(Box::new);
         chart.fragments = Some(Vec::new());
         let cover = chart.build(work, words, edges, tokens.last_vertex, options.packing).and_then(|()| {
-            work.budget.start_unpacking(chart.bytes(), options);
+            work.budget.start_unpacking(chart.bytes());
             unpacker.cover(
                 work,
                 Forest { tokens, words, edges, chart },

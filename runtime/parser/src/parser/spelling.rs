@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use infimum_grammar::words::lower_case;
+
 use super::Parser;
-use crate::words::lower_case;
 
 /// The most letters by which an affix is taken to make a stem longer or shorter.
 const MAX_AFFIX: usize = 4;

@@ -5,10 +5,10 @@
 //! the mother's span, of the split and of the rule, with the excesses of the daughters, stay within the margin. So a
 //! finished cell passes on only how its edges compare, and a long input needs no wider margin than a short one.
 
+use infimum_grammar::{BoundGuide, Grammar};
 use infimum_guide::{Brackets, Forecast, Span};
 
-use super::{BoundGuide, Offer, Width};
-use crate::Grammar;
+use super::{Offer, Width};
 use crate::chart::EdgeId;
 
 /// An excess is a sum over a whole subtree, and the best edge of a cell may be of no use, so it counts for less than

@@ -6,15 +6,13 @@
 //! reading with its true score.
 
 mod beam;
-mod binding;
 mod offer;
 
 pub(crate) use beam::{Beam, Penalty};
-pub use binding::{BoundGuide, describe};
 pub use infimum_guide::Guide;
 pub use offer::{Offer, PlacedForm, tag};
 
-use crate::limits::Effort;
+use infimum_grammar::limits::Effort;
 
 /// How hard to prune.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

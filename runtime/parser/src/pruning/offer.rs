@@ -2,11 +2,12 @@
 //!
 //! A *position* is the stretch between two neighbouring vertices of the lattice.
 
+use infimum_grammar::words::{EntryId, lower_case};
+use infimum_grammar::{Grammar, RuleId};
 use infimum_guide::{Clue, Sentence, Tag};
 
 use crate::tokens::Tokens;
-use crate::words::{EntryId, LexicalEdge, WordCache, lower_case};
-use crate::{Grammar, RuleId};
+use crate::words::{LexicalEdge, WordCache};
 
 /// The endings of a word that are clues have up to this many letters.
 const LONGEST_ENDING: usize = 4;

@@ -4,14 +4,14 @@
 //! parts is walked, as it was before, beside the result. A part has given the value if one of its own nodes has
 //! become that value. If it is a daughter, the search goes on in her rule.
 
+use infimum_grammar::{FeaturePath, Grammar, Root, Rule};
 use infimum_machine::{Address, Clash, Failed, FeatureId, Node, Register, TypeId, Unifier};
 use rustc_hash::FxHashSet;
 
-use super::Root;
 use super::trees::{Piece, Top, TreeId, Trees};
+use crate::Lattices;
 use crate::parser::Work;
 use crate::robust::{Cost, Origin, Phrase, Violation};
-use crate::{FeaturePath, Grammar, Lattices, Rule};
 
 /// With more clashes than this, a rule is not near to joining two fragments.
 const MAX_NEAR_CLASHES: u32 = 6;

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use infimum_grammar::Status;
 use infimum_mrs::Mrs;
 
 use super::blame::Blame;
@@ -12,7 +13,7 @@ use super::{Forest, Unpacker, chosen_roots, top_ways};
 use crate::chart::WayId;
 use crate::parser::Work;
 use crate::robust::Cost;
-use crate::{Lattices, Options, Reading, Status};
+use crate::{Lattices, Options, Reading};
 
 /// What a piece counts against a cover: an edge that may satisfy a root, any other edge, and a token that is
 /// left out. So one edge is always better than two.

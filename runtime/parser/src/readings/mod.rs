@@ -2,24 +2,20 @@
 
 mod blame;
 mod fragments;
-mod model;
-mod patterns;
 mod print;
 mod ranking;
 mod relaxed;
 mod search;
 mod trees;
 
-pub use model::Model;
-pub use patterns::{Labels, Pattern, Root};
-
+use infimum_grammar::{Grammar, Root, Status};
 use infimum_machine::Pool;
 
 use crate::chart::{Chart, EdgeId, Source, WayId};
 use crate::parser::Work;
 use crate::tokens::Tokens;
 use crate::words::{LexicalEdge, WordCache};
-use crate::{Answer, Grammar, Options, Reading, Status, semantics};
+use crate::{Answer, Options, Reading};
 use print::Printer;
 use search::Search;
 use trees::Trees;
@@ -68,7 +64,7 @@ impl Unpacker {
             let sign = search.trees.sign(tree);
             let root = roots.iter().find(|root| root.pattern.accepts(grammar, &mut work.heap, sign));
             if let Some(root) = root
-                && semantics::is_idiomatic_enough(work, sign)?
+                && infimum_semantics::is_idiomatic_enough(&mut work.workspace(), sign)?
             {
                 work.budget.limit_effort(None);
                 if answer.results.len() < options.results {

@@ -1,14 +1,15 @@
 //! Trees as users see them: derivations with their scores, and MRSs.
 
+use infimum_grammar::model::{Context, Label, Model, NO_CONTEXT};
+use infimum_grammar::{Grammar, Status};
 use infimum_mrs::Mrs;
+use infimum_semantics::MappedVariables;
 use rustc_hash::FxHashMap;
 
-use super::model::{Context, Label, Model, NO_CONTEXT};
 use super::ranking::entry_labels;
 use super::trees::{Piece, Top, TreeId, Trees};
 use crate::parser::Work;
-use crate::semantics::{self, MappedVariables};
-use crate::{Derivation, Grammar, Leaf, Matrix, Options, Reading, Status, Yield, tokens};
+use crate::{Derivation, Leaf, Matrix, Options, Reading, Yield, tokens};
 
 /// Prints the readings of one input, and keeps what they have in common.
 pub(super) struct Printer<'a> {
@@ -36,7 +37,7 @@ impl<'a> Printer<'a> {
     }
 
     pub fn mrs(&mut self, work: &mut Work<'_>, trees: &Trees<'_>, tree: TreeId) -> Result<Mrs, Status> {
-        semantics::mrs(work, trees.sign(tree), &mut self.variables)
+        infimum_semantics::mrs(&mut work.workspace(), trees.sign(tree), &mut self.variables)
     }
 
     pub fn derivation(&mut self, work: &mut Work<'_>, trees: &Trees<'_>, tree: TreeId) -> Derivation {

@@ -6,16 +6,16 @@
 
 use std::ops::Range;
 
+use infimum_grammar::limits::Budget;
+use infimum_grammar::model::{Context, Label, LocalTree, Model, NO_CONTEXT};
+use infimum_grammar::{Grammar, Status};
 use infimum_machine::id;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Forest;
-use super::model::{Context, Label, LocalTree, Model, NO_CONTEXT};
 use crate::chart::{EdgeId, Source, WayId};
-use crate::limits::Budget;
 use crate::words::LexicalEdge;
-use crate::{Grammar, Status};
 
 id! {
     /// The ways with one label to build an edge.

@@ -1,5 +1,7 @@
 //! The readings of one cost in a forest that was built by fuzzy unification.
 
+use infimum_grammar::Status;
+
 use super::blame::Blame;
 use super::print::Printer;
 use super::search::Search;
@@ -7,7 +9,7 @@ use super::trees::Trees;
 use super::{Forest, Unpacker, chosen_roots, top_ways};
 use crate::parser::Work;
 use crate::robust::Cost;
-use crate::{Answer, Options, Reading, Status, semantics};
+use crate::{Answer, Options, Reading};
 
 impl Unpacker {
     /// Adds the readings that cost exactly the relaxation's bound: by root, and for each the best first.
@@ -36,7 +38,7 @@ impl Unpacker {
                 });
                 let cost = costs.min().filter(|&cheapest| cheapest == (relaxation.bound, number));
                 if let Some((cost, _)) = cost
-                    && semantics::is_idiomatic_enough(work, sign)?
+                    && infimum_semantics::is_idiomatic_enough(&mut work.workspace(), sign)?
                 {
                     if answer.results.len() < options.results {
                         let mrs = printer.mrs(work, &search.trees, tree)?;

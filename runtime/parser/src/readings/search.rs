@@ -11,13 +11,13 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
+use infimum_grammar::Status;
+use infimum_grammar::model::Context;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::model::Context;
 use super::ranking::{GroupId, Ranking, Scored};
 use super::trees::{Daughters, TreeId, Trees};
-use crate::Status;
 use crate::chart::WayId;
 use crate::parser::Work;
 use crate::profile::Stage;

@@ -1,5 +1,6 @@
 //! Trees with their whole structures. Each is built once, however many readings share it.
 
+use infimum_grammar::{Grammar, RuleId, Status};
 use infimum_machine::{Failed, Pool, Structure, StructureId, Subsumption, TypeId, id};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -8,7 +9,6 @@ use super::Forest;
 use crate::chart::{Source, WayId};
 use crate::parser::Work;
 use crate::profile::{Outcome, Stage};
-use crate::{Grammar, RuleId, Status};
 
 id! {
     /// A tree that unifies.

@@ -3,13 +3,14 @@
 //! Some faults are no clash of two values: in "was wrote" the passive rule has not applied at all. The clash is
 //! in the spelling, between the word and what the rule would have made of its stem.
 
+use infimum_grammar::Status;
+use infimum_grammar::words::{Affix, EntryId, Words, lower_case};
 use rustc_hash::FxHashSet;
 
 use super::Respelling;
-use crate::Status;
 use crate::parser::Work;
 use crate::tokens::{Token, Tokens};
-use crate::words::{Affix, EntryId, Gaps, LexicalEdge, WordCache, Words, lower_case};
+use crate::words::{Gaps, LexicalEdge, WordCache};
 
 /// A form that a token may be meant as.
 struct Variant {

@@ -64,7 +64,7 @@ pub struct Costs {
 /// The prices of [`Costs`] whose features a grammar has.
 pub struct Tariff {
     /// In order of precedence.
-    prices: Vec<(crate::FeaturePath, Price)>,
+    prices: Vec<(infimum_grammar::FeaturePath, Price)>,
 }
 
 impl Tariff {

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use infimum_grammar::{Grammar, Limit, Root, Rule, Status, Syntax};
 use infimum_machine::{
     Address, Constraints, Failed, FeatureId, Heap, Pool, Register, Restrictor, Structure, StructureId,
     TypeId, Unifier,
@@ -10,9 +11,6 @@ use infimum_machine::{
 use rustc_hash::FxHashMap;
 
 use super::{Costs, Robust, Tariff};
-use crate::chart::Syntax;
-use crate::readings::Root;
-use crate::{Grammar, Limit, Rule, Status};
 
 /// What hides the features at which an edge can still afford a clash.
 pub(crate) struct Blinkers {

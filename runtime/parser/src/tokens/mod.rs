@@ -5,60 +5,20 @@ mod rewrite;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use infimum_machine::{Address, Failed, Node, Pool, Restrictor, StructureId, TypeId, Unifier};
+use infimum_grammar::strings::{Strings, unescape};
+use infimum_grammar::tokens::TokenLayout;
+use infimum_grammar::{Grammar, Limit, RuleId, Status};
+use infimum_machine::{Failed, Node, Pool, StructureId};
 use infimum_mrs::simple::push_quoted;
-use infimum_text::{Repp, Tagger};
-use serde::{Deserialize, Serialize};
 
-use crate::mapping::Mapping;
+use crate::Options;
 use crate::parser::Work;
-use crate::strings::{Strings, escape, unescape};
-use crate::{FeaturePath, Grammar, Limit, Lists, Options, RuleId, Status};
 use rewrite::Rewriter;
 
 /// A line is refused unread if it has more bytes than this for each word that it may have.
 const MAX_BYTES_PER_WORD: usize = 256;
 /// Beyond this length, the rest of a token's structure is printed as types alone.
 const MAX_PRINTED_BYTES: usize = 1 << 20;
-
-/// How a grammar makes tokens.
-#[derive(Serialize, Deserialize)]
-pub struct Tokenizer {
-    /// Splits text.
-    pub repp: Repp,
-    /// Gives tokens their parts of speech.
-    pub tagger: Option<Tagger>,
-    /// Present if tokens have feature structures.
-    pub layout: Option<TokenLayout>,
-    /// The token-mapping rules.
-    pub mapping: Mapping,
-}
-
-/// Where things are in a token's feature structure, and where tokens go in an entry.
-#[derive(Debug, Serialize, Deserialize)]
-pub struct TokenLayout {
-    /// The type of tokens.
-    pub ty: TypeId,
-    /// The text.
-    pub form: FeaturePath,
-    /// The first character.
-    pub from: Option<FeaturePath>,
-    /// The end character.
-    pub to: Option<FeaturePath>,
-    /// A difference list of ids.
-    pub id: Option<FeaturePath>,
-    /// A list of tags.
-    pub tags: Option<FeaturePath>,
-    /// A list of their probabilities.
-    pub probabilities: Option<FeaturePath>,
-    /// In an entry, the list of its tokens.
-    pub entry_tokens: Option<FeaturePath>,
-    /// In an entry, its last token.
-    pub entry_last_token: Option<FeaturePath>,
-    /// The features, such as character positions, that no entry or lexical rule can object to. Tokens that
-    /// differ only there have the same lexical analyses.
-    pub incidental: Restrictor,
-}
 
 /// A token that is ready for lookup.
 pub(crate) struct Token {
@@ -216,44 +176,6 @@ fn affixing_rules(grammar: &Grammar, token: &infimum_text::Token) -> Result<Vec<
         affix.map(|affix| affix.rule).ok_or_else(|| Status::Error(missing()))
     };
     token.rules.iter().map(find).collect()
-}
-
-impl TokenLayout {
-    fn describe(
-        &self,
-        unifier: &mut Unifier<'_>,
-        strings: &mut Strings<'_>,
-        lists: &Lists,
-        token: &infimum_text::Token,
-    ) -> Result<Address, Failed> {
-        let root = unifier.leaf(self.ty)?;
-        let (from, to) = (token.from.to_string(), token.to.to_string());
-        for (path, text) in
-            [(Some(&self.form), &token.form), (self.from.as_ref(), &from), (self.to.as_ref(), &to)]
-        {
-            if let Some(path) = path {
-                let place = unifier.require_path(root, path)?;
-                unifier.constrain(place, strings.intern(&escape(text)))?;
-            }
-        }
-        if let Some(path) = &self.id {
-            let ids = unifier.require_path(root, path)?;
-            let (list, last) = (unifier.require(ids, lists.start)?, unifier.require(ids, lists.last)?);
-            let (id, rest) = lists.split(unifier, list)?;
-            unifier.constrain(id, strings.intern(&token.id.to_string()))?;
-            unifier.unify(rest, last)?;
-        }
-        let interned =
-            token.tags.iter().map(|(tag, probability)| (strings.intern(tag), strings.intern(probability)));
-        let (tags, probabilities): (Vec<_>, Vec<_>) = interned.unzip();
-        for (path, items) in [(&self.tags, tags), (&self.probabilities, probabilities)] {
-            if let Some(path) = path {
-                let list = unifier.require_path(root, path)?;
-                lists.fill(unifier, list, &items)?;
-            }
-        }
-        Ok(root)
-    }
 }
 
 /// A token's structure as derivations show it: in full, without tags.

@@ -1,16 +1,18 @@
 //! Token mapping: applies each rule until it changes nothing, then the next.
 
+use infimum_grammar::Status;
+use infimum_grammar::mapping::{Case, MappingRule, Piece, Position, Substitution};
+use infimum_grammar::tokens::TokenLayout;
+use infimum_grammar::words::lower_case;
 use infimum_machine::code::Probe;
 use infimum_machine::{Failed, Pool, StructureId, Subsumption, TypeId};
 use infimum_text::upper_letter;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::{Token, TokenLayout};
-use crate::Status;
-use crate::mapping::{Case, Lattice, MappingRule, Match, Piece, Position, Span, Substitution};
+use super::Token;
+use crate::lattice::{Lattice, Match, Span};
 use crate::parser::Work;
-use crate::words::lower_case;
 
 /// Mapping is given up after this many applications for each token of the input.
 const MAX_APPLICATIONS_PER_TOKEN: usize = 1000;

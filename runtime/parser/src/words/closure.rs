@@ -3,15 +3,16 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use infimum_grammar::words::EntryId;
+use infimum_grammar::words::signs::Respelling;
+use infimum_grammar::{RuleId, Status};
 use infimum_machine::code::ones;
 use infimum_machine::{Step, TypeId};
 use smallvec::SmallVec;
 
-use super::signs::Respelling;
 use super::stencils::{SignId, Start};
-use super::{EntryId, Item, ItemId, Word, WordCache};
+use super::{Item, ItemId, Word, WordCache};
 use crate::parser::Work;
-use crate::{RuleId, Status};
 
 /// The most rules without an affix that may be stacked on one entry.
 const MAX_STACKED_RULES: usize = 100;

@@ -1,13 +1,14 @@
 //! Which lexical edges reach the chart: chart dependencies, the check for gaps, and lexical filtering.
 
+use infimum_grammar::Status;
+use infimum_grammar::mapping::{MappingRule, RegexTest};
+use infimum_grammar::words::signs::{self, Respelling};
 use infimum_machine::code::Probe;
 use infimum_machine::{Failed, Pool, Structure, StructureId, TypeId};
 use smallvec::SmallVec;
 
-use super::signs::{self, Respelling};
 use super::{Gaps, Item, ItemId, LexicalEdge, WordCache};
-use crate::Status;
-use crate::mapping::{Lattice, MappingRule, Match, RegexTest};
+use crate::lattice::{Lattice, Match};
 use crate::parser::Work;
 use crate::tokens::Tokens;
 

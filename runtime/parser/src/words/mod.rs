@@ -8,77 +8,35 @@
 mod closure;
 mod filter;
 mod guessing;
-mod lexicon;
-mod morphology;
 mod multiword;
 mod shared;
-pub(crate) mod signs;
 mod stencils;
 
 pub(crate) use guessing::Breadth;
-pub use lexicon::{EntryId, Generic, Lexicon};
-pub use morphology::{Affix, Irregulars, Letter, Morphology};
 pub use shared::SharedWords;
 
 use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
-use infimum_machine::code::{Probe, ProgramId};
+use infimum_grammar::words::{EntryId, Generic, Morphology, Spelling, lower_case};
+use infimum_grammar::{RuleId, Status};
+use infimum_machine::code::Probe;
 use infimum_machine::{OwnedStructure, Pool, StructureId, TypeId, id};
-use infimum_text::lower_letter;
 use rustc_hash::FxHashMap;
-use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-use crate::mapping::{Lattice, Mapping};
+use crate::lattice::Lattice;
 use crate::parser::Work;
 use crate::tokens::{Token, Tokens};
-use crate::{FeaturePath, RuleId, Status};
 use closure::{Place, Seed};
 use guessing::Guesses;
-use morphology::Spelling;
 use stencils::Stencils;
 
 /// The analyses of words are forgotten when they pass this size or this number. A corpus never runs out of new
 /// names, so these set the memory of a long run.
 const MAX_BYTES: usize = 24 << 20;
 const MAX_WORDS: usize = 6000;
-
-/// The lexical part of a grammar.
-#[derive(Serialize, Deserialize)]
-pub struct Words {
-    /// The entries.
-    pub lexicon: Lexicon,
-    /// The affixes.
-    pub morphology: Morphology,
-    /// Where a sign has its list of words.
-    pub orthography: FeaturePath,
-    /// Whether a generic entry takes on the stem that it is tried for.
-    pub generics_take_stem: bool,
-    /// Marks the lexical rules, by their ids, that may apply to a sign.
-    pub read: ProgramId,
-    /// The markers of all lexical rules that can ever apply.
-    pub rules: Vec<u64>,
-    /// The markers of those without an affix.
-    pub unspelled_rules: Vec<u64>,
-    /// Pairs of paths: an edge with the first needs some edge with a compatible type at the second.
-    pub dependencies: Vec<[FeaturePath; 2]>,
-    /// Whether dependencies hold between entries, before lexical rules, and not between finished edges.
-    pub dependencies_first: bool,
-    /// The lexical-filtering rules.
-    pub filtering: Mapping,
-    /// The strings in types, lexical rules and filtering rules, sorted.
-    pub named_strings: Vec<TypeId>,
-}
-
-/// The text in lower case, letter by letter.
-pub fn lower_case(text: &str) -> Cow<'_, str> {
-    match text.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase()) {
-        true => text.into(),
-        false => text.chars().map(lower_letter).collect(),
-    }
-}
 
 id! {
     /// An item in the cache.
@@ -296,7 +254,7 @@ impl WordCache {
             None => {
                 let spellings = match &key.rules {
                     Some(rules) => given_spellings(&key.form, rules),
-                    None => grammar.words.morphology.analyse(work, &key.form)?,
+                    None => grammar.words.morphology.analyse(&mut work.workspace(), &key.form)?,
                 };
                 Word { token, given: key.rules.is_some(), spellings, items: 0..0, longer: Vec::new() }
             }

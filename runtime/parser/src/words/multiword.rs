@@ -1,10 +1,11 @@
 //! Entries of several words. Only the first may have prefixes, and only the last suffixes.
 
+use infimum_grammar::Status;
+use infimum_grammar::words::lower_case;
 use smallvec::SmallVec;
 
 use super::closure::{Place, Seed};
-use super::{ItemId, LexicalEdge, WordCache, lower_case};
-use crate::Status;
+use super::{ItemId, LexicalEdge, WordCache};
 use crate::parser::Work;
 use crate::tokens::Tokens;
 

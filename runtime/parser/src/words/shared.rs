@@ -5,14 +5,14 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use infimum_grammar::strings::Strings;
+use infimum_grammar::{Grammar, RuleId};
 use infimum_machine::{OwnedStructure, Structure, TypeId};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::stencils::first_free;
 use super::{Finished, Item, ItemId, MAX_BYTES, MAX_WORDS, Word, WordCache, WordKey};
-use crate::strings::Strings;
-use crate::{Grammar, RuleId};
 
 /// The analyses of words that some parsers of one grammar have in common. It takes a fixed amount of memory.
 pub struct SharedWords<'g> {

@@ -7,17 +7,18 @@
 
 use std::sync::Arc;
 
+use infimum_grammar::words::EntryId;
+use infimum_grammar::words::signs::{self, Respelling};
+use infimum_grammar::{Grammar, RuleId, Status};
 use infimum_machine::code::Probe;
 use infimum_machine::{OwnedStructure, Pool, Step, Structure, StructureId, TypeId, id};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::filter::{self, PendingTest};
-use super::signs::{self, Respelling};
-use super::{Dependencies, EntryId, Finished};
+use super::{Dependencies, Finished};
 use crate::parser::Work;
 use crate::profile::{Outcome, Stage};
-use crate::{Grammar, RuleId, Status};
 
 /// About what an entry of a hash table takes, beside what its key and value own.
 const ENTRY_BYTES: usize = 128;
@@ -288,7 +289,7 @@ impl Stencils {
         let (filters, mut tests) = filter::fitted_patterns(work, whole);
         tests.iter_mut().for_each(|test| test.subject = loose.number(grammar, test.subject));
         let category = grammar.syntax.category(work.heap.start(grammar.signature()), whole);
-        let category = category.map_err(|_| crate::limits::overflow("a word"))?;
+        let category = category.map_err(|_| infimum_grammar::limits::overflow("a word"))?;
         let category = category.renamed(first_string(grammar), |ty| loose.number(grammar, ty));
         let probe = match category.get().last_type().index() < grammar.hierarchy.first_free_string() {
             true => read(work, &mut self.places, whole.root().ty(), category.get()),

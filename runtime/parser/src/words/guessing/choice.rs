@@ -5,11 +5,11 @@
 
 use std::ops::Range;
 
+use infimum_grammar::Grammar;
+use infimum_grammar::words::classes::PartOfSpeech;
 use rustc_hash::FxHashMap;
 
 use super::Guess;
-use super::template::PartOfSpeech;
-use crate::Grammar;
 use crate::pruning::Offer;
 use crate::tokens::Tokens;
 use crate::words::{LexicalEdge, WordCache};

@@ -6,28 +6,24 @@
 //! the chart does, and is decided for each input ([`choice`]).
 
 mod choice;
-mod classes;
-mod likelihood;
-mod template;
 
 pub(crate) use choice::Breadth;
-pub(super) use classes::OpenClasses;
 
 use std::ops::Range;
 use std::sync::Arc;
 
+use infimum_grammar::words::classes::{Case, OpenClasses, PartOfSpeech};
+use infimum_grammar::words::lower_case;
+use infimum_grammar::{RuleId, Status};
 use infimum_machine::Step;
 use infimum_text::lower_letter;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::closure::{Place, Seed};
-use super::{ItemId, LexicalEdge, WordCache, lower_case};
+use super::{ItemId, LexicalEdge, WordCache};
 use crate::parser::Work;
 use crate::tokens::{Token, Tokens};
-use crate::{RuleId, Status};
 use choice::Quota;
-use likelihood::Case;
-use template::PartOfSpeech;
 
 /// What derivations put before the name of the entry that a guess is modelled on.
 pub(super) const NAME_PREFIX: &str = "guessed_like_";
@@ -129,7 +125,7 @@ impl WordCache {
                 continue;
             }
             work.budget.step("guessing words", || 0)?;
-            let steps = model.describe(work, &stem, &as_written(&stem, &occurrence.written));
+            let steps = model.describe(&mut work.workspace(), &stem, &as_written(&stem, &occurrence.written));
             let places = smallvec::smallvec![Place::start(spelling)];
             let seed = Seed { steps: Some(Arc::clone(&steps)), ..Seed::new(model.entry, places) };
             let items = self.close(work, &[occurrence.word], vec![seed])?;

@@ -1,12 +1,11 @@
 //! Reads the MRS out of a sign, in the grammar's own terms.
 
+use infimum_grammar::semantics::Layout;
+use infimum_grammar::{FeaturePath, Lists};
 use infimum_machine::{Address, Failed, FeatureId, Hierarchy, TypeId, Unifier};
 use infimum_mrs::VariableId;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-
-use super::Layout;
-use crate::{FeaturePath, Lists};
 
 /// An MRS whose predicates, sorts and properties are still types.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -41,7 +41,7 @@ impl Pattern {
     }
 
     /// As [`Pattern::accepts`], with another way to unify.
-    pub(crate) fn accepts_by(
+    pub fn accepts_by(
         &self,
         grammar: &Grammar,
         heap: &mut Heap,
@@ -122,7 +122,7 @@ pub struct Root {
 
 impl Root {
     /// Whether a sign with this category may satisfy the root.
-    pub(crate) fn may_accept(&self, grammar: &Grammar, heap: &mut Heap, category: Structure<'_>) -> bool {
+    pub fn may_accept(&self, grammar: &Grammar, heap: &mut Heap, category: Structure<'_>) -> bool {
         let mut unifier = heap.start(grammar.chart_signature());
         let mut unify = || {
             let (category, root) =

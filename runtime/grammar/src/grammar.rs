@@ -7,12 +7,11 @@ use infimum_machine::{
 };
 use serde::{Deserialize, Serialize};
 
-use crate::chart::Syntax;
-use crate::pruning::BoundGuide;
-use crate::readings::{Labels, Model, Root};
+use crate::model::Model;
 use crate::semantics::Semantics;
 use crate::tokens::Tokenizer;
 use crate::words::Words;
+use crate::{BoundGuide, Labels, Root, Syntax};
 
 /// Features to follow, from the top down.
 pub type FeaturePath = Vec<FeatureId>;
@@ -79,7 +78,7 @@ impl Grammar {
 
     /// The rule at a place in [`Syntax::rules`].
     #[inline]
-    pub(crate) fn phrasal_rule(&self, place: u32) -> &Rule {
+    pub fn phrasal_rule(&self, place: u32) -> &Rule {
         self.rule(self.syntax.rules[place as usize].rule)
     }
 }
@@ -175,7 +174,7 @@ impl Rule {
 
     /// As [`Rule::apply`], with another way to unify a daughter with her place.
     #[inline]
-    pub(crate) fn apply_by(
+    pub fn apply_by(
         &self,
         structures: &Pool,
         unifier: &mut Unifier<'_>,

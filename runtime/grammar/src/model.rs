@@ -8,7 +8,7 @@ use infimum_machine::{Names, Table, id};
 use serde::{Deserialize, Serialize};
 
 /// A rule's name, a lexical type's name or a quoted word, as the model numbers it.
-pub(crate) type Label = u32;
+pub type Label = u32;
 /// Stands for all names that the model does not have.
 const UNKNOWN: Label = u32::MAX;
 /// Fills the places of daughters and ancestors that there are not, and comes before all labels.
@@ -26,7 +26,8 @@ id! {
     Context
 }
 
-pub(crate) const NO_CONTEXT: Context = Context(0);
+/// The context that no feature cares about.
+pub const NO_CONTEXT: Context = Context(0);
 
 id! {
     /// A node with its daughters, which some feature is about.
@@ -124,7 +125,8 @@ impl Model {
         self.first_steps.push(self.step_scores.len() as u32);
     }
 
-    pub(crate) fn label(&self, name: &str) -> Label {
+    /// The label of a name, which may be one that the model lacks.
+    pub fn label(&self, name: &str) -> Label {
         self.labels.find(name).map_or(UNKNOWN, |label| label as Label + 1)
     }
 
@@ -133,12 +135,12 @@ impl Model {
     }
 
     /// The context of the top node.
-    pub(crate) fn top_context(&self) -> Context {
+    pub fn top_context(&self) -> Context {
         self.descend(NO_CONTEXT, self.label(ABOVE_TOP))
     }
 
     /// The context of the daughters of a node.
-    pub(crate) fn descend(&self, context: Context, node: Label) -> Context {
+    pub fn descend(&self, context: Context, node: Label) -> Context {
         let mut ancestors: Ancestors = padded(std::iter::once(node).chain(self.contexts[context.index()]));
         for last in (0..length(&ancestors)).rev() {
             if let Some(known) = self.find_context(&ancestors) {
@@ -150,18 +152,14 @@ impl Model {
     }
 
     /// A node over these daughters, if any feature is about it.
-    pub(crate) fn local_tree(
-        &self,
-        node: Label,
-        daughters: impl IntoIterator<Item = Label>,
-    ) -> Option<LocalTree> {
+    pub fn local_tree(&self, node: Label, daughters: impl IntoIterator<Item = Label>) -> Option<LocalTree> {
         find(&self.first_shapes, &self.shapes, &padded(std::iter::once(node).chain(daughters)))
             .map(LocalTree::new)
     }
 
     /// The sum of the features of a local tree.
     #[inline]
-    pub(crate) fn score(&self, context: Context, tree: Option<LocalTree>) -> f64 {
+    pub fn score(&self, context: Context, tree: Option<LocalTree>) -> f64 {
         let Some(tree) = tree else { return 0.0 };
         let steps = self.first_steps[tree.index()] as usize..self.first_steps[tree.index() + 1] as usize;
         let reached = self.step_contexts[steps.clone()].partition_point(|&first| first <= context);
@@ -170,7 +168,7 @@ impl Model {
 
     /// The highest score of a local tree, in any context.
     #[inline]
-    pub(crate) fn ceiling(&self, tree: Option<LocalTree>) -> f64 {
+    pub fn ceiling(&self, tree: Option<LocalTree>) -> f64 {
         tree.map_or(0.0, |tree| self.ceilings[tree.index()])
     }
 }

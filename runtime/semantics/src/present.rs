@@ -1,19 +1,20 @@
 //! Turns a typed MRS into the one that users see: numbered variables, mapped properties, plain predicates.
 
+use infimum_grammar::Grammar;
+use infimum_grammar::semantics::{InventedTop, Vpm};
+use infimum_grammar::strings::{Strings, unescape};
 use infimum_machine::TypeId;
 use infimum_mrs::{Constraint, Mrs, Predication, Symbol, Value, Variable, VariableId};
 use rustc_hash::FxHashMap;
 
-use super::{InventedTop, TypedConstraint, TypedMrs, TypedPredication, TypedValue, TypedVariable, Vpm};
-use crate::Grammar;
-use crate::strings::{Strings, unescape};
+use super::{TypedConstraint, TypedMrs, TypedPredication, TypedValue, TypedVariable};
 
 /// The feature that generators use to tell variables apart, which is no property.
 const INSTANCE_MARK: &str = "INSTLOC";
 
 /// The sort and the properties of each kind of variable that the readings of one input have had.
 #[derive(Default)]
-pub(crate) struct MappedVariables(FxHashMap<TypedVariable, Description>);
+pub struct MappedVariables(FxHashMap<TypedVariable, Description>);
 
 type Description = (String, Vec<(String, String)>);
 

@@ -29,8 +29,10 @@ pub(super) struct Example<'g> {
 
 /// What the input shows of a word's capitalisation.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Case {
+pub enum Case {
+    /// It has no capital.
     Lower,
+    /// It starts with a capital.
     Capitalized,
     /// It has a capital, as the first word of any sentence has.
     Unknown,
@@ -39,8 +41,9 @@ pub(super) enum Case {
 /// For each class, a number of its stems.
 type Counts = Vec<u32>;
 
+/// What the stems of each class look like.
 #[derive(Debug, Default)]
-pub(super) struct Likelihood {
+pub struct Likelihood {
     sizes: Counts,
     capitalized: Counts,
     endings: FxHashMap<String, Counts>,
@@ -52,7 +55,7 @@ pub(super) struct Likelihood {
 
 impl Likelihood {
     /// Takes the stems of each class.
-    pub fn new(classes: &[Vec<Example<'_>>]) -> Self {
+    pub(super) fn new(classes: &[Vec<Example<'_>>]) -> Self {
         let zeros = || vec![0; classes.len()];
         let mut model = Self { sizes: zeros(), capitalized: zeros(), ..Self::default() };
         let mut seen = FxHashSet::default();

@@ -14,7 +14,7 @@ const FUNCTION_WORDS: &str = "qpcx";
 
 /// What an entry's strings say of its kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum PartOfSpeech {
+pub enum PartOfSpeech {
     /// The letter in its predicate.
     Marked(char),
     /// It has a predicate of its own, without such a letter.
@@ -26,8 +26,10 @@ pub(super) enum PartOfSpeech {
 }
 
 impl PartOfSpeech {
+    /// That of verbs.
     pub const VERB: Self = Self::Marked('v');
 
+    /// Whether words of this kind are never guessed.
     pub fn is_function_word(self) -> bool {
         matches!(self, Self::Marked(letter) if FUNCTION_WORDS.contains(letter))
     }

@@ -8,8 +8,7 @@ use infimum_text::lower_letter;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-use crate::parser::Work;
-use crate::{RuleId, Status};
+use crate::{RuleId, Status, Workspace};
 
 /// The most spellings that one form may be traced back to.
 const MAX_SPELLINGS: usize = 20_000;
@@ -40,7 +39,7 @@ pub struct Affix {
 
 impl Affix {
     /// Whether it adds no punctuation.
-    pub(crate) fn is_letters(&self) -> bool {
+    pub fn is_letters(&self) -> bool {
         let is_mark = |letter: &Letter| matches!(letter, Letter::Char(letter) if !letter.is_alphabetic());
         let adds_mark =
             |[from, to]: &[Vec<Letter>; 2]| to.iter().any(|new| is_mark(new) && !from.contains(new));
@@ -99,7 +98,8 @@ impl Irregulars {
 
 /// A spelling that a form can be traced back to. The form itself is the first of its list.
 #[derive(Clone, Debug)]
-pub(crate) struct Spelling {
+pub struct Spelling {
+    /// The letters.
     pub text: String,
     /// The fewest rules that lead from here to the form.
     pub distance: usize,
@@ -122,14 +122,14 @@ impl Morphology {
     }
 
     /// The form that a rule would make of a stem that is not irregular.
-    pub(crate) fn inflect_regularly(&self, affix: &Affix, stem: &str) -> Option<String> {
+    pub fn inflect_regularly(&self, affix: &Affix, stem: &str) -> Option<String> {
         let regular =
             affix.pairs.iter().rev().find_map(|[from, to]| self.respell(affix.prefix, stem, from, to));
         regular.or_else(|| affix.pairs.is_empty().then(|| stem.to_owned()))
     }
 
     /// All spellings within the chain limit, and one step beyond it.
-    pub(crate) fn analyse(&self, work: &mut Work<'_>, form: &str) -> Result<Vec<Spelling>, Status> {
+    pub fn analyse(&self, work: &mut Workspace<'_, '_>, form: &str) -> Result<Vec<Spelling>, Status> {
         let mut known = Names::default();
         known.intern(form);
         let mut spellings = vec![Spelling { text: form.to_owned(), distance: 0, arcs: SmallVec::new() }];

@@ -1,32 +1,41 @@
 //! The open classes of a lexicon: large sets of content words whose entries differ only in their own strings.
 
+mod likelihood;
+mod template;
+
+pub use likelihood::{Case, Likelihood};
+pub use template::PartOfSpeech;
+
 use std::cmp::Reverse;
 use std::sync::Arc;
 
 use infimum_machine::Step;
 use rustc_hash::FxHashMap;
 
-use super::likelihood::{Example, Likelihood};
-use super::template::{PartOfSpeech, Slot, Template};
-use crate::Grammar;
-use crate::parser::Work;
 use crate::strings::escape;
 use crate::words::EntryId;
+use crate::{Grammar, Workspace};
+use likelihood::Example;
+use template::{Slot, Template};
 
 /// A class is open if it has at least one in so many of the lexicon's content words.
 const RAREST_CLASS: usize = 150;
 
 /// The open classes, and what their stems look like.
 #[derive(Debug)]
-pub(in crate::words) struct OpenClasses {
-    pub(super) classes: Vec<Class>,
-    pub(super) likelihood: Likelihood,
+pub struct OpenClasses {
+    /// The classes.
+    pub classes: Vec<Class>,
+    /// How likely a stem is in each of them, in the same order.
+    pub likelihood: Likelihood,
 }
 
 /// An open class, by the entry that guesses are modelled on.
 #[derive(Debug)]
-pub(super) struct Class {
+pub struct Class {
+    /// The member that guesses are modelled on.
     pub entry: EntryId,
+    /// What the predicates of its members say that they are.
     pub part_of_speech: PartOfSpeech,
     slots: Vec<(usize, Slot)>,
 }
@@ -44,7 +53,7 @@ struct Group<'g> {
 
 impl OpenClasses {
     /// Those of a grammar, which are worked out when they are first asked for.
-    pub(super) fn of(grammar: &Grammar) -> &Self {
+    pub fn of(grammar: &Grammar) -> &Self {
         grammar.words.lexicon.open_classes.get_or_init(|| Self::new(grammar))
     }
 
@@ -98,7 +107,7 @@ impl Class {
     }
 
     /// The description of a new member. `written` is its stem with the capitals of the input.
-    pub fn describe(&self, work: &mut Work<'_>, stem: &str, written: &str) -> Arc<[Step]> {
+    pub fn describe(&self, work: &mut Workspace<'_, '_>, stem: &str, written: &str) -> Arc<[Step]> {
         let mut steps = work.grammar.words.lexicon.steps(self.entry).to_vec();
         for (number, slot) in &self.slots {
             steps[*number] = Step::of_type(work.strings.intern(&escape(&slot.fill(stem, written))));

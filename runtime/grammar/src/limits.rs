@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use crate::{Limit, Options, Status};
+use crate::{Limit, Status};
 
 /// The clock is read once in this many steps.
 const STEPS_BETWEEN_CHECKS: u64 = 64;
@@ -14,14 +14,29 @@ const LEAST_EXTRA_TIME: Duration = Duration::from_millis(100);
 
 /// The work after which a pruned search gives up. Unlike time, it is the same on every run.
 #[derive(Clone, Copy)]
-pub(crate) struct Effort {
+pub struct Effort {
+    /// The most steps.
     pub steps: u64,
+    /// The most memory.
     pub bytes: usize,
+}
+
+/// What one input may take.
+#[derive(Clone, Default)]
+pub struct Allowance {
+    /// Its time.
+    pub time: Option<Duration>,
+    /// The memory of its chart and its results.
+    pub bytes: usize,
+    /// The part of that which may be used before unpacking starts.
+    pub chart_bytes: usize,
+    /// Stops it when another thread, or a signal handler, sets this.
+    pub interrupt: Option<Arc<AtomicBool>>,
 }
 
 /// What is left for the current input.
 #[derive(Default)]
-pub(crate) struct Budget {
+pub struct Budget {
     /// When the time is up, unless that is too far off to say, and how much there was.
     timeout: Option<(Option<Instant>, Duration)>,
     max_bytes: usize,
@@ -29,19 +44,22 @@ pub(crate) struct Budget {
     held: usize,
     steps: u64,
     effort: Option<Effort>,
-    interrupt: Option<Arc<AtomicBool>>,
+    allowance: Allowance,
 }
 
 impl Budget {
-    pub fn new(options: &Options) -> Self {
-        let timeout = options.timeout.map(|timeout| (Instant::now().checked_add(timeout), timeout));
-        let max_bytes = options.max_memory.min(options.max_chart_memory);
-        Self { timeout, max_bytes, held: 0, steps: 0, effort: None, interrupt: options.interrupt.clone() }
+    /// Starts the clock.
+    pub fn new(allowance: Allowance) -> Self {
+        let timeout = allowance.time.map(|time| (Instant::now().checked_add(time), time));
+        let mut budget = Self { timeout, allowance, ..Self::default() };
+        budget.free();
+        budget
     }
 
     /// Counts no memory of the stages so far, whose results are given up. The clock and the steps run on.
-    pub fn free(&mut self, options: &Options) {
-        *self = Self { timeout: self.timeout, steps: self.steps, effort: self.effort, ..Self::new(options) };
+    pub fn free(&mut self) {
+        self.held = 0;
+        self.max_bytes = self.allowance.bytes.min(self.allowance.chart_bytes);
     }
 
     /// Allows only so much more work, or any.
@@ -58,9 +76,9 @@ impl Budget {
     }
 
     /// Counts the memory of the finished chart from here on.
-    pub fn start_unpacking(&mut self, chart_bytes: usize, options: &Options) {
+    pub fn start_unpacking(&mut self, chart_bytes: usize) {
         self.hold(chart_bytes);
-        self.max_bytes = options.max_memory;
+        self.max_bytes = self.allowance.bytes;
     }
 
     /// Counts memory that stays in use until the input is done.
@@ -75,13 +93,14 @@ impl Budget {
         if self.steps.is_multiple_of(STEPS_BETWEEN_CHECKS) { self.check(stage, bytes()) } else { Ok(()) }
     }
 
+    /// Fails if a limit has been reached by a stage that now uses `bytes`.
     #[inline(never)]
     pub fn check(&self, stage: &str, bytes: usize) -> Result<(), Status> {
         if self.held + bytes > self.max_bytes {
             let message = format!("max-memory: {} MB were used up while {stage}", self.max_bytes >> 20);
             return Err(Status::Limit { limit: Limit::Memory, message });
         }
-        if self.interrupt.as_ref().is_some_and(|interrupt| interrupt.load(Ordering::Relaxed)) {
+        if self.allowance.interrupt.as_ref().is_some_and(|interrupt| interrupt.load(Ordering::Relaxed)) {
             return Err(Status::Limit {
                 limit: Limit::Interrupt,
                 message: format!("interrupted while {stage}"),
@@ -104,6 +123,6 @@ impl Budget {
 }
 
 /// The end of an input for which a unification under this rule filled the heap.
-pub(crate) fn overflow(rule: &str) -> Status {
+pub fn overflow(rule: &str) -> Status {
     Status::runaway(format!("runaway: unifying `{rule}` does not end; a type constraint keeps unfolding"))
 }

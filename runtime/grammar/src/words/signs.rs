@@ -8,7 +8,7 @@ use crate::strings::Strings;
 use crate::{Grammar, RuleId};
 
 /// The entry of this description with its tokens, and for a generic entry the stem that it takes on.
-pub(crate) fn entry<'h, 's>(
+pub fn entry<'h, 's>(
     grammar: &'h Grammar,
     heap: &'h mut Heap,
     steps: &[Step],
@@ -55,7 +55,7 @@ fn find(
 
 /// How the words of a sign are spelled anew when an affixing rule applies.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Respelling {
+pub struct Respelling {
     /// The number of words of the entry.
     pub words: usize,
     /// Whether the input gave the rules, so that the words stay as they are.
@@ -63,13 +63,13 @@ pub(crate) struct Respelling {
 }
 
 /// If an affix has been put on a stem: the stem, and the form unless it has none.
-pub(crate) type Spelled = Option<(TypeId, Option<TypeId>)>;
+pub type Spelled = Option<(TypeId, Option<TypeId>)>;
 
 /// Where [`Grammar::derive`] puts the daughter.
-pub(crate) const DAUGHTER: Address = Address::FIRST;
+pub const DAUGHTER: Address = Address::FIRST;
 
 /// The result of a lexical rule, spelled by its affix.
-pub(crate) fn derive<'h>(
+pub fn derive<'h>(
     grammar: &'h Grammar,
     heap: &'h mut Heap,
     strings: &mut Strings<'_>,
@@ -137,12 +137,7 @@ fn respell(
 }
 
 /// The form that an affix makes of a stem, both being strings.
-pub(crate) fn inflect(
-    grammar: &Grammar,
-    strings: &mut Strings<'_>,
-    affix: &Affix,
-    stem: TypeId,
-) -> Option<TypeId> {
+pub fn inflect(grammar: &Grammar, strings: &mut Strings<'_>, affix: &Affix, stem: TypeId) -> Option<TypeId> {
     let form = grammar.words.morphology.inflect(affix, strings.text(stem))?;
     Some(strings.intern(&form))
 }

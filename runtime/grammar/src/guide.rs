@@ -19,7 +19,7 @@ enum Known {
 /// A guide, for use with one grammar.
 pub struct BoundGuide {
     guide: Guide,
-    /// By place in [`Syntax::rules`](crate::chart::Syntax::rules).
+    /// By place in [`Syntax::rules`](crate::Syntax::rules).
     rules: Vec<Known>,
 }
 
@@ -71,7 +71,7 @@ impl BoundGuide {
     }
 
     /// The penalty of each of the grammar's phrasal rules, over the span with this number.
-    pub(super) fn rule_penalties(&self, all: &RulePenalties, span: usize) -> impl Iterator<Item = f32> {
+    pub fn rule_penalties(&self, all: &RulePenalties, span: usize) -> impl Iterator<Item = f32> {
         let (branching, unary) = (all.branching(span), all.unary(span));
         self.rules.iter().map(move |&known| match known {
             Known::Branching(place) => branching[place],

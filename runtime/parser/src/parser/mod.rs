@@ -12,19 +12,20 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+use infimum_grammar::limits::{self, Allowance, Budget};
+use infimum_grammar::strings::Strings;
+use infimum_grammar::{Grammar, Limit, Status, Workspace};
 use infimum_machine::code::Engine;
 use infimum_machine::code::native::Native;
 use infimum_machine::{Heap, Structure, TypeId};
 
 use crate::chart::Chart;
-use crate::limits::{self, Budget};
 use crate::profile::{Profile, Recorder, Stage};
 use crate::readings::{Forest, Unpacker};
 use crate::robust::{Relaxation, Robust};
-use crate::strings::Strings;
 use crate::tokens::Tokens;
 use crate::words::{Breadth, Gaps, LexicalEdge, SharedWords, WordCache};
-use crate::{Answer, Grammar, Limit, Prune, Status};
+use crate::{Answer, Prune};
 
 /// The analyses of words are forgotten when the inputs have brought this many strings.
 const MAX_NEW_STRINGS: usize = 1 << 17;
@@ -100,6 +101,18 @@ impl Default for Options {
     }
 }
 
+impl Options {
+    /// Starts the clock for one input.
+    fn budget(&self) -> Budget {
+        Budget::new(Allowance {
+            time: self.timeout,
+            bytes: self.max_memory,
+            chart_bytes: self.max_chart_memory,
+            interrupt: self.interrupt.clone(),
+        })
+    }
+}
+
 /// What every stage works with.
 pub(crate) struct Work<'g> {
     pub grammar: &'g Grammar,
@@ -113,7 +126,13 @@ pub(crate) struct Work<'g> {
     pub relaxation: Option<Box<Relaxation>>,
 }
 
-impl Work<'_> {
+impl<'g> Work<'g> {
+    /// What the grammar's own operations and the semantics work with.
+    pub fn workspace(&mut self) -> Workspace<'_, 'g> {
+        let Self { grammar, heap, strings, budget, .. } = self;
+        Workspace { grammar, heap, strings, budget }
+    }
+
     /// Stops the input if the last failure, under the named rule, was for lack of room.
     #[inline]
     pub fn check_overflow(&mut self, rule: &str) -> Result<(), Status> {
@@ -189,7 +208,7 @@ impl<'g> Parser<'g> {
     /// The lexical edges of a line, whether or not they cover it; none if an error or a limit stops them.
     fn lexical_edges(&mut self, input: &str) -> Vec<LexicalEdge> {
         let (Self { work, tokens, words, .. }, options) = (self, Options::default());
-        work.budget = Budget::new(&options);
+        work.budget = options.budget();
         let edges =
             tokens.read(work, input, &options).and_then(|()| words.analyse(work, tokens, Gaps::Allowed));
         edges.unwrap_or_default()
@@ -206,7 +225,7 @@ impl<'g> Parser<'g> {
     /// Parses one line.
     pub fn parse(&mut self, input: &str, options: &Options) -> Answer {
         self.forget_words_if_full();
-        self.work.budget = Budget::new(options);
+        self.work.budget = options.budget();
         self.work.heap.take_overflow();
         self.chart.forget_counts();
         let mut answer = Answer { pruned: options.prune, ..Answer::from(Status::NoParse) };
@@ -291,7 +310,7 @@ impl<'g> Parser<'g> {
         chart.count(&mut answer.statistics);
         work.note_stage(Stage::Chart, &mut clock);
         built?;
-        work.budget.start_unpacking(*answer.statistics.chart_bytes.insert(chart.bytes()), options);
+        work.budget.start_unpacking(*answer.statistics.chart_bytes.insert(chart.bytes()));
         let unpacked = unpacker.unpack(work, Forest { tokens, words, edges, chart }, options, answer);
         work.note_stage(Stage::Readings, &mut clock);
         unpacked

@@ -3,14 +3,16 @@
 //! A pattern matches what it would unify with, so it may name roles and properties that the MRS lacks. Two
 //! variables of the MRS are never taken for one, except, as in ACE, the two ends of a handle constraint.
 
+use infimum_grammar::limits::Budget;
+use infimum_grammar::semantics::{Description, Layout, RuleParts, TransferRule};
+use infimum_grammar::strings::Strings;
+use infimum_grammar::{Grammar, Status, Workspace};
 use infimum_machine::{FeatureId, Hierarchy, Node, TypeId};
 use infimum_mrs::VariableId;
 use smallvec::SmallVec;
 
-use super::{Routes, RuleParts, STAGE, TransferRule};
-use crate::parser::Work;
-use crate::semantics::{Layout, TypedConstraint, TypedMrs, TypedPredication, TypedValue, present};
-use crate::{Grammar, Status};
+use super::{Routes, STAGE, runaway};
+use crate::{TypedConstraint, TypedMrs, TypedPredication, TypedValue, present};
 
 /// The most patterns that are tried for one rule on one MRS.
 const MAX_ATTEMPTS: usize = 1_000_000;
@@ -33,7 +35,8 @@ enum Pattern<'g> {
 }
 
 pub(super) struct Matcher<'a, 'g> {
-    work: &'a mut Work<'g>,
+    budget: &'a mut Budget,
+    strings: &'a Strings<'g>,
     pub grammar: &'g Grammar,
     pub hierarchy: &'g Hierarchy,
     pub layout: &'g Layout,
@@ -49,10 +52,11 @@ pub(super) struct Matcher<'a, 'g> {
 }
 
 impl<'a, 'g> Matcher<'a, 'g> {
-    pub fn new(work: &'a mut Work<'g>, rule: &'a TransferRule, mrs: &'a TypedMrs) -> Self {
+    pub fn new(work: &'a mut Workspace<'_, 'g>, rule: &'a TransferRule, mrs: &'a TypedMrs) -> Self {
         let grammar = work.grammar;
         Self {
-            work,
+            budget: work.budget,
+            strings: work.strings,
             grammar,
             hierarchy: &grammar.hierarchy,
             layout: &grammar.semantics.layout,
@@ -69,7 +73,7 @@ impl<'a, 'g> Matcher<'a, 'g> {
     /// The results of applying the rule once. More than `room` are taken for a runaway.
     pub fn outcomes(mut self, routes: Routes, room: usize) -> Result<Vec<TypedMrs>, Status> {
         let RuleParts { input, context, filter, .. } = self.parts;
-        let patterns = |parts: &[super::Description<'g>]| {
+        let patterns = |parts: &[Description<'g>]| {
             let predications = parts.iter().flat_map(|part| part.predications.children());
             let constraints = parts.iter().flat_map(|part| part.handle_constraints.children());
             predications.map(Pattern::Predication).chain(constraints.map(Pattern::Constraint)).collect()
@@ -85,7 +89,7 @@ impl<'a, 'g> Matcher<'a, 'g> {
                     return Ok(false);
                 }
                 if outcomes.len() == room {
-                    return Err(matcher.rule.runaway("keeps applying"));
+                    return Err(runaway(matcher.rule, "keeps applying"));
                 }
                 outcomes.push(matcher.rewrite());
                 Ok(routes == Routes::First)
@@ -108,10 +112,10 @@ impl<'a, 'g> Matcher<'a, 'g> {
             Pattern::Constraint(_) => mrs.handle_constraints.len(),
         };
         for at in 0..count {
-            self.work.budget.step(STAGE, || 0)?;
+            self.budget.step(STAGE, || 0)?;
             self.attempts += 1;
             if self.attempts > MAX_ATTEMPTS {
-                return Err(self.rule.runaway("can be laid over the MRS in too many ways"));
+                return Err(runaway(self.rule, "can be laid over the MRS in too many ways"));
             }
             let fits = match pattern {
                 Pattern::Predication(node) => {
@@ -139,9 +143,9 @@ impl<'a, 'g> Matcher<'a, 'g> {
     fn predication(&mut self, pattern: Node<'g>, item: &TypedPredication) -> Result<bool, Status> {
         let (layout, predicate) = (self.layout, self.get(pattern, self.layout.predicate));
         if let Some((_, regex)) = predicate.and_then(|predicate| self.regex(predicate)) {
-            let symbol = present::predicate(self.grammar, &self.work.strings, item.predicate);
+            let symbol = present::predicate(self.grammar, self.strings, item.predicate);
             let text = if symbol.quoted { format!("\"{}\"", symbol.text) } else { symbol.text };
-            if !regex.is_match(&text).map_err(|error| self.rule.runaway(&format!("fails: {error}")))? {
+            if !regex.is_match(&text).map_err(|error| runaway(self.rule, &format!("fails: {error}")))? {
                 return Ok(false);
             }
         }

@@ -4,8 +4,8 @@ use infimum_machine::{Node, TypeId};
 use infimum_mrs::VariableId;
 
 use super::matching::Matcher;
-use crate::semantics::extract::MAX_PROPERTIES;
-use crate::semantics::{Property, TypedConstraint, TypedMrs, TypedPredication, TypedValue, TypedVariable};
+use crate::extract::MAX_PROPERTIES;
+use crate::{Property, TypedConstraint, TypedMrs, TypedPredication, TypedValue, TypedVariable};
 
 impl Matcher<'_, '_> {
     pub(super) fn rewrite(&self) -> TypedMrs {

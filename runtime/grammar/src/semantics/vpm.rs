@@ -72,7 +72,7 @@ impl VpmRule {
 
 impl Vpm {
     /// The sort of a variable of this type.
-    pub(super) fn sort<'a>(&'a self, hierarchy: &'a Hierarchy, ty: TypeId) -> &'a str {
+    pub fn sort<'a>(&'a self, hierarchy: &'a Hierarchy, ty: TypeId) -> &'a str {
         let rule = self.sorts.iter().find(|rule| rule.matches(hierarchy, ty, &[Some(ty)]));
         match rule.and_then(|rule| rule.values.first()) {
             Some(Output::Value(sort)) => sort,
@@ -81,7 +81,7 @@ impl Vpm {
     }
 
     /// The type that the sort of this type is mapped back to, unless that sort is for any type.
-    pub(super) fn type_of_sort(&self, hierarchy: &Hierarchy, ty: TypeId) -> Option<TypeId> {
+    pub fn type_of_sort(&self, hierarchy: &Hierarchy, ty: TypeId) -> Option<TypeId> {
         let sort = self.sort(hierarchy, ty);
         let gives_sort =
             |rule: &&VpmRule| matches!(&rule.values[..], [Output::Value(value)] if value == sort);
@@ -93,7 +93,7 @@ impl Vpm {
     }
 
     /// The properties of a variable, given the type at each path under it and the spelling of types.
-    pub(super) fn properties(
+    pub fn properties(
         &self,
         hierarchy: &Hierarchy,
         variable: TypeId,

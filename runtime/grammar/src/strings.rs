@@ -10,16 +10,18 @@ const CLASSES: usize = Hierarchy::STRING_CLASSES;
 
 /// Gives equal text equal types. The filters see a string's class, which is the end of its id. Here that
 /// comes from the text alone, so the work for an input does not depend on the inputs before it.
-pub(crate) struct Strings<'g> {
+pub struct Strings<'g> {
     hierarchy: &'g Hierarchy,
     classes: [Names; CLASSES],
 }
 
 impl<'g> Strings<'g> {
+    /// Only the grammar's own so far.
     pub fn new(hierarchy: &'g Hierarchy) -> Self {
         Self { hierarchy, classes: Default::default() }
     }
 
+    /// The string with this text, which is added if it is new.
     pub fn intern(&mut self, text: &str) -> TypeId {
         self.hierarchy.find_string(text).unwrap_or_else(|| {
             let class = FxBuildHasher.hash_one(text) as usize % CLASSES;
@@ -54,7 +56,7 @@ impl<'g> Strings<'g> {
 }
 
 /// A token's text as the string that TDL would write for it: with a backslash before quotes and backslashes.
-pub(crate) fn escape(text: &str) -> Cow<'_, str> {
+pub fn escape(text: &str) -> Cow<'_, str> {
     match text.contains(['"', '\\']) {
         true => text.replace('\\', "\\\\").replace('"', "\\\"").into(),
         false => text.into(),
@@ -62,7 +64,7 @@ pub(crate) fn escape(text: &str) -> Cow<'_, str> {
 }
 
 /// The text that a string stands for. Only before a quote or a backslash is a backslash an escape.
-pub(crate) fn unescape(string: &str) -> Cow<'_, str> {
+pub fn unescape(string: &str) -> Cow<'_, str> {
     match string.contains('\\') {
         true => {
             string.split("\\\\").map(|part| part.replace("\\\"", "\"")).collect::<Vec<_>>().join("\\").into()

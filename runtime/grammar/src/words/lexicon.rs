@@ -6,7 +6,7 @@ use bytemuck::{Pod, Zeroable};
 use infimum_machine::{Names, Step, StructureId, Table, TypeId, id};
 use serde::{Deserialize, Serialize};
 
-use super::guessing::OpenClasses;
+use super::classes::OpenClasses;
 
 id! {
     /// A lexical entry.
