@@ -28,7 +28,7 @@ impl Categories {
 
     /// The id that all categories with these cells have.
     #[inline]
-    pub(super) fn add(&mut self, category: Structure<'_>) -> StructureId {
+    pub fn add(&mut self, category: Structure<'_>) -> StructureId {
         let (fingerprint, pool) = (category.fingerprint() as u32, &mut self.pool);
         let is_same = |&(other, id): &(u32, StructureId)| other == fingerprint && pool.get(id) == category;
         match self.index.entry(hash(fingerprint), is_same, |known| hash(known.0)) {

@@ -10,7 +10,6 @@
 mod categories;
 mod packing;
 mod pruned;
-mod relaxed;
 
 use std::cmp::Reverse;
 use std::time::Instant;
@@ -106,8 +105,8 @@ pub(crate) struct Chart {
     columns: Vec<Column>,
     /// By start vertex, the rules and daughters that wait for that cell of the current column.
     waiting: Vec<Vec<(u32, u32)>>,
-    cell: Cell,
-    probe: Probe,
+    pub cell: Cell,
+    pub probe: Probe,
     attempts: usize,
     failures: usize,
 }

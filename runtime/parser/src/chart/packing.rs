@@ -21,7 +21,7 @@ const MAX_TESTS: usize = 8;
 
 /// The cell that is being filled. Its edges are the last ones of the chart.
 #[derive(Default)]
-pub(super) struct Cell {
+pub(crate) struct Cell {
     pub start: u32,
     pub end: u32,
     /// Whether it spans the whole input.
@@ -61,7 +61,7 @@ struct State {
 
 /// The result of a rule application.
 #[derive(Clone, Copy)]
-pub(super) struct Mother {
+pub(crate) struct Mother {
     pub rule: u32,
     pub daughters: u32,
     /// A place in [`Cell::results`].
@@ -71,7 +71,7 @@ pub(super) struct Mother {
 }
 
 /// A category that a rule has made in this cell.
-pub(super) struct Distinct {
+pub(crate) struct Distinct {
     rule: u32,
     pub cost: u32,
     pub category: StructureId,

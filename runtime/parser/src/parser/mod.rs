@@ -3,7 +3,6 @@
 mod guessed;
 mod inspect;
 mod pruned;
-mod recover;
 mod spelling;
 
 pub use inspect::{EdgeSummary, Inspection};
@@ -143,13 +142,13 @@ impl<'g> Work<'g> {
 /// One thread's parser for a grammar. It keeps its scratch space, and the analyses of words, from one
 /// input to the next; its answers do not depend on what it has seen.
 pub struct Parser<'g> {
-    work: Work<'g>,
-    tokens: Tokens,
-    words: WordCache,
-    chart: Chart,
-    unpacker: Unpacker,
+    pub(crate) work: Work<'g>,
+    pub(crate) tokens: Tokens,
+    pub(crate) words: WordCache,
+    pub(crate) chart: Chart,
+    pub(crate) unpacker: Unpacker,
     /// Kept for the next input that needs it.
-    relaxation: Option<Box<Relaxation>>,
+    pub(crate) relaxation: Option<Box<Relaxation>>,
 }
 
 impl<'g> Parser<'g> {

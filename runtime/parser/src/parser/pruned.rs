@@ -75,7 +75,7 @@ impl Parser<'_> {
     }
 
     /// The beam for a cover of fragments.
-    pub(super) fn beam_for_fragments(&self, edges: &[LexicalEdge]) -> Result<Beam, Status> {
+    pub(crate) fn beam_for_fragments(&self, edges: &[LexicalEdge]) -> Result<Beam, Status> {
         let grammar = self.work.grammar;
         let guide = guide_of(grammar)?;
         let offer = Offer::new(grammar, &self.tokens, &self.words, edges);

@@ -1,12 +1,9 @@
 //! From the forest to readings: trees whose whole structures unify and that satisfy a root.
 
-mod blame;
-mod fragments;
-mod print;
+pub(crate) mod print;
 mod ranking;
-mod relaxed;
-mod search;
-mod trees;
+pub(crate) mod search;
+pub(crate) mod trees;
 
 use infimum_grammar::{Grammar, Root, Status};
 use infimum_machine::Pool;
@@ -32,7 +29,7 @@ pub(crate) struct Forest<'a> {
 /// Scratch space for unpacking.
 #[derive(Default)]
 pub(crate) struct Unpacker {
-    signs: Pool,
+    pub signs: Pool,
 }
 
 impl Unpacker {
@@ -98,14 +95,20 @@ impl Unpacker {
     }
 }
 
-fn chosen_roots<'g>(grammar: &'g Grammar, options: &Options) -> Vec<&'g Root> {
+pub(crate) fn chosen_roots<'g>(grammar: &'g Grammar, options: &Options) -> Vec<&'g Root> {
     let chosen =
         |(at, root): &(usize, &Root)| options.roots.as_ref().map_or(root.default, |roots| roots.contains(at));
     grammar.roots.iter().enumerate().filter(chosen).map(|(_, root)| root).collect()
 }
 
 /// Adds the ways to build a spanning edge that may be readings. A bare entry never is one.
-fn top_ways(work: &mut Work<'_>, forest: Forest<'_>, roots: &[&Root], edge: EdgeId, tops: &mut Vec<WayId>) {
+pub(crate) fn top_ways(
+    work: &mut Work<'_>,
+    forest: Forest<'_>,
+    roots: &[&Root],
+    edge: EdgeId,
+    tops: &mut Vec<WayId>,
+) {
     let (grammar, chart) = (work.grammar, forest.chart);
     let mut fits = |root: &Root, category| match (&mut work.relaxation, chart.categories.get(category)) {
         (None, category) => root.may_accept(grammar, &mut work.heap, category),

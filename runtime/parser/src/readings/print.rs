@@ -12,7 +12,7 @@ use crate::parser::Work;
 use crate::{Derivation, Leaf, Matrix, Options, Reading, Yield, tokens};
 
 /// Prints the readings of one input, and keeps what they have in common.
-pub(super) struct Printer<'a> {
+pub(crate) struct Printer<'a> {
     options: &'a Options,
     /// By token, the text of its structure.
     token_texts: FxHashMap<u32, String>,

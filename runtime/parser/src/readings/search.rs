@@ -96,7 +96,7 @@ impl PartialEq for Candidate {
 
 impl Eq for Candidate {}
 
-pub(super) struct Search<'a> {
+pub(crate) struct Search<'a> {
     pub trees: Trees<'a>,
     ranking: Ranking<'a>,
     /// The ways for the top stream, until it starts.

@@ -15,7 +15,7 @@ id! {
     TreeId
 }
 
-pub(super) type Daughters = SmallVec<[TreeId; 4]>;
+pub(crate) type Daughters = SmallVec<[TreeId; 4]>;
 
 struct Tree {
     top: Top,
@@ -29,20 +29,20 @@ struct Tree {
 
 /// A part of a cover of fragments.
 #[derive(Clone, Copy)]
-pub(super) enum Piece {
+pub(crate) enum Piece {
     Tree(TreeId),
     /// A token that no edge is used for.
     Token(u32),
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Top {
+pub(crate) enum Top {
     /// The entry of this lexical edge.
     Entry(u32),
     Rule(RuleId),
 }
 
-pub(super) struct Trees<'a> {
+pub(crate) struct Trees<'a> {
     pub forest: Forest<'a>,
     signs: &'a mut Pool,
     trees: Vec<Tree>,

@@ -4,7 +4,12 @@
 //! readings. Words may also stand for other inflections of their stems. If nothing spans the input within the
 //! limit, the strict chart gives a cover of fragments. None of this runs for an input that has a reading.
 
+mod blame;
+mod chart;
+mod fragments;
 mod inflections;
+mod readings;
+mod recover;
 mod relaxation;
 mod violation;
 

@@ -6,13 +6,13 @@
 use infimum_grammar::Status;
 use infimum_machine::{Failed, Signature, StructureId, TypeId};
 
-use super::Chart;
+use crate::chart::Chart;
 use crate::parser::Work;
 
 impl Chart {
     /// As `apply`, by fuzzy unification.
     #[inline(never)]
-    pub(super) fn apply_relaxed(
+    pub(crate) fn apply_relaxed(
         &mut self,
         work: &mut Work<'_>,
         number: u32,
@@ -40,7 +40,7 @@ impl Chart {
 
     /// Fills the probe for a category of the cell's present cost, if that can afford a clash.
     #[inline(never)]
-    pub(super) fn read_relaxed(&mut self, work: &mut Work<'_>, category: StructureId, ty: TypeId) -> bool {
+    pub(crate) fn read_relaxed(&mut self, work: &mut Work<'_>, category: StructureId, ty: TypeId) -> bool {
         let (grammar, Some(relaxation)) = (work.grammar, &mut work.relaxation) else { return false };
         let Some((blinkers, places)) = relaxation.blinkers(grammar, &mut work.heap, self.cell.cost, ty)
         else {

@@ -1,13 +1,13 @@
-//! Runs the stages again for an input that has no reading; see [`crate::robust`].
+//! Runs the stages again for an input that has no reading.
 
 use std::sync::Arc;
 
 use infimum_grammar::{Limit, Status};
 
-use super::{Options, Parser};
+use super::{Relaxation, Robust, other_inflections};
 use crate::Answer;
+use crate::parser::{Options, Parser};
 use crate::readings::Forest;
-use crate::robust::{Relaxation, Robust, other_inflections};
 use crate::words::{Gaps, LexicalEdge};
 
 /// The most positions in a fragment of an input that has run into a limit, for each attempt. The first needs a beam.
@@ -17,7 +17,7 @@ const EXTRA_TIME: f64 = 0.25;
 
 impl Parser<'_> {
     /// Gives the answer the cheapest readings, or else a cover of fragments. The tokens have been read.
-    pub(super) fn recover(
+    pub(crate) fn recover(
         &mut self,
         options: &Options,
         robust: &Robust,

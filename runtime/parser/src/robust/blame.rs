@@ -8,10 +8,10 @@ use infimum_grammar::{FeaturePath, Grammar, Root, Rule};
 use infimum_machine::{Address, Clash, Failed, FeatureId, Node, Register, TypeId, Unifier};
 use rustc_hash::FxHashSet;
 
-use super::trees::{Piece, Top, TreeId, Trees};
+use super::{Cost, Origin, Phrase, Violation};
 use crate::Lattices;
 use crate::parser::Work;
-use crate::robust::{Cost, Origin, Phrase, Violation};
+use crate::readings::trees::{Piece, Top, TreeId, Trees};
 
 /// With more clashes than this, a rule is not near to joining two fragments.
 const MAX_NEAR_CLASHES: u32 = 6;

@@ -2,13 +2,13 @@
 
 use infimum_grammar::Status;
 
+use super::Cost;
 use super::blame::Blame;
-use super::print::Printer;
-use super::search::Search;
-use super::trees::Trees;
-use super::{Forest, Unpacker, chosen_roots, top_ways};
 use crate::parser::Work;
-use crate::robust::Cost;
+use crate::readings::print::Printer;
+use crate::readings::search::Search;
+use crate::readings::trees::Trees;
+use crate::readings::{Forest, Unpacker, chosen_roots, top_ways};
 use crate::{Answer, Options, Reading};
 
 impl Unpacker {

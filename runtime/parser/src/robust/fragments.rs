@@ -5,14 +5,14 @@ use std::collections::BTreeMap;
 use infimum_grammar::Status;
 use infimum_mrs::Mrs;
 
+use super::Cost;
 use super::blame::Blame;
-use super::print::Printer;
-use super::search::Search;
-use super::trees::{Piece, Trees};
-use super::{Forest, Unpacker, chosen_roots, top_ways};
 use crate::chart::WayId;
 use crate::parser::Work;
-use crate::robust::Cost;
+use crate::readings::print::Printer;
+use crate::readings::search::Search;
+use crate::readings::trees::{Piece, Trees};
+use crate::readings::{Forest, Unpacker, chosen_roots, top_ways};
 use crate::{Lattices, Options, Reading};
 
 /// What a piece counts against a cover: an edge that may satisfy a root, any other edge, and a token that is
