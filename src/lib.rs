@@ -48,35 +48,24 @@
 // The commands name the library as any other program does.
 extern crate self as infimum;
 
-mod accents;
-mod archive;
-mod bundled;
 #[doc(hidden)]
 pub mod cli;
 pub mod corpus;
-mod descriptions;
 mod error;
-pub mod explain;
+mod explore;
 pub mod format;
 pub mod frames;
 mod grammar;
-mod guide;
-pub mod lexicon;
 pub mod logic;
 pub mod regression;
-mod replace;
-mod report;
 pub mod robust;
-mod source;
+mod storage;
 pub mod train;
-mod tsdb;
-pub mod unification;
-mod versioned;
 
-pub use descriptions::{Descriptions, Place};
 pub use error::Error;
-pub use grammar::{Engine, Grammar, Sizes};
-pub use guide::Guide;
+pub use explore::descriptions::{Descriptions, Place};
+pub use explore::{explain, lexicon, unification};
+pub use grammar::{Engine, Grammar, Guide, Report, Sizes, Source};
 pub use infimum_grammar::{Limit, Status};
 pub use infimum_machine::image::ImageError;
 pub use infimum_mrs as mrs;
@@ -85,5 +74,3 @@ pub use infimum_parser::{
     Answer, Derivation, Lattices, Leaf, Matrix, Options, Parser, Prune, Reading, Row, Statistics, Token,
     Typed, Yield,
 };
-pub use report::Report;
-pub use source::Source;

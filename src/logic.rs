@@ -19,11 +19,13 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use infimum_lilfes::Library;
-pub use infimum_lilfes::{Program, Query, is_complete};
-pub use infimum_logic::{Console, Level, Stop};
 use infimum_logic::{Machine, Options};
 
-use crate::{Engine, Grammar, bundled};
+use crate::grammar::bundled;
+use crate::{Engine, Grammar};
+
+pub use infimum_lilfes::{Program, Query, is_complete};
+pub use infimum_logic::{Console, Level, Stop};
 
 /// How a program is run.
 #[derive(Clone, Debug)]

@@ -7,7 +7,7 @@ use clap::Args;
 use infimum::{Engine, Error, Grammar, Guide, Source};
 use infimum_machine::image;
 
-use crate::source::open_image;
+use crate::grammar::source::open_image;
 
 #[derive(Args)]
 pub struct Compile {

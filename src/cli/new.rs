@@ -9,7 +9,7 @@ use clap::Args;
 use clap::builder::PossibleValuesParser;
 use infimum::Error;
 
-use crate::bundled;
+use crate::grammar::bundled;
 
 const SUITE: &str = "tests.txt";
 

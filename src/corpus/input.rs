@@ -9,7 +9,7 @@ use super::lines::{Content, Encoding, Lines};
 use super::readers::Reader;
 use super::{InputFormat, InputOptions, Notes};
 use crate::format::Provenance;
-use crate::tsdb::{Profile, Rows};
+use crate::storage::tsdb::{Profile, Rows};
 use crate::{Answer, Error, Grammar, Options, Parser, Status};
 
 /// A sentence to parse.

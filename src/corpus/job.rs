@@ -11,7 +11,7 @@ use super::output::Output;
 use super::{Input, Item, Summary, invisible};
 use crate::format::{self, Extras, html};
 use crate::frames::Framer;
-use crate::tsdb::ProfileWriter;
+use crate::storage::tsdb::ProfileWriter;
 use crate::{Answer, Error, Grammar, Options, Parser, Status};
 
 /// The form of an output.

@@ -9,7 +9,7 @@ use super::identity::{chain, changed_setting, digest, format_remark};
 use super::sink::{Sink, has_gzip_name};
 use super::staging::{Checkpoint, Staging};
 use super::{Event, Input, Item, Job, Summary};
-use crate::tsdb::ProfileWriter;
+use crate::storage::tsdb::ProfileWriter;
 use crate::{Answer, Error, Grammar, Options};
 
 const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(1);

@@ -14,8 +14,8 @@ use serde::{Deserialize, Serialize};
 use super::sink::Sink;
 use super::{Summary, lock};
 use crate::Error;
-use crate::replace::folder_of;
-use crate::versioned::{self, Kind};
+use crate::storage::replace::folder_of;
+use crate::storage::versioned::{self, Kind};
 
 const STATE: Kind = Kind { name: "infimum-resume", version: 1 };
 const STATE_FILE: &str = "state.json";

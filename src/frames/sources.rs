@@ -7,8 +7,10 @@ use infimum_frames::{Description, Layout, Memory};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::failure;
+use crate::Error;
 use crate::corpus::Input;
-use crate::{Error, bundled, replace};
+use crate::grammar::bundled;
+use crate::storage::replace;
 
 /// In `stdlib`, in the order in which they are read.
 const BUNDLED: [&str; 4] =

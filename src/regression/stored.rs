@@ -10,8 +10,8 @@ use super::{Analysis, Outcome, Run, skeleton};
 use crate::Error;
 use crate::corpus::lines::{Content, Lines};
 use crate::corpus::{Encoding, Input};
-use crate::tsdb::Profile;
-use crate::versioned::{self, Kind};
+use crate::storage::tsdb::Profile;
+use crate::storage::versioned::{self, Kind};
 
 const RUN: Kind = Kind { name: "infimum-test-run", version: 1 };
 
@@ -105,7 +105,7 @@ impl Run {
             }
             out.flush().and_then(|()| file.sync_data())
         };
-        crate::replace::replace(path, write).map_err(Error::io(path))
+        crate::storage::replace::replace(path, write).map_err(Error::io(path))
     }
 }
 

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use crate::Error;
 use crate::corpus::Encoding;
 use crate::corpus::lines::{Content, Lines};
-use crate::tsdb::Profile;
+use crate::storage::tsdb::Profile;
 
 /// In place of tables, a virtual profile has this file, which names the profiles beside it that it is made of.
 const VIRTUAL: &str = "virtual";

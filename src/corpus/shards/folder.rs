@@ -13,8 +13,8 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use crate::corpus::identity::changed_setting;
 use crate::corpus::{Format, Job, Summary, lock};
-use crate::replace::{TEMPORARY_PREFIX, replace};
-use crate::versioned::{self, Kind};
+use crate::storage::replace::{TEMPORARY_PREFIX, replace};
+use crate::storage::versioned::{self, Kind};
 use crate::{Error, Grammar};
 
 const MANIFEST: Kind = Kind { name: "infimum-shards", version: 1 };

@@ -7,7 +7,7 @@ use flate2::read::MultiGzDecoder;
 
 use crate::Error;
 use crate::corpus::sink::{gzip, has_gzip_name};
-use crate::replace::{folder_of, replace};
+use crate::storage::replace::{folder_of, replace};
 
 /// Refuses, before any work is done, what cannot or must not be written afterwards.
 pub(super) fn check_destination(output: &Path, shards: &Path) -> Result<(), Error> {

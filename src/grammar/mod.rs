@@ -1,5 +1,16 @@
 //! A grammar that is ready to parse with, and its image.
 
+mod accents;
+pub(crate) mod archive;
+pub(crate) mod bundled;
+mod guide;
+mod report;
+pub(crate) mod source;
+
+pub use guide::Guide;
+pub use report::Report;
+pub use source::Source;
+
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -12,9 +23,9 @@ use infimum_parser::Parser;
 use infimum_syntax::{Diagnostics, Severity, Sources, maxent};
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::accents::Accents;
-use crate::source::open_image;
-use crate::{Error, Guide, Options, Report, Source, Status, Token, archive};
+use crate::{Error, Options, Status, Token};
+use accents::Accents;
+use source::open_image;
 
 /// What runs the marker code.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -164,7 +175,7 @@ impl Grammar {
         }
         let (contents, sources) = ((&self.compiled, &self.code), self.archive()?);
         let guide = self.compiled.guide.as_ref().map(|bound| bound.guide().bytes());
-        crate::replace::replace(path, |file| {
+        crate::storage::replace::replace(path, |file| {
             image::write_with(file, infimum_grammar::Grammar::LAYOUT, &contents, &sources, guide)
         })
         .map_err(Error::io(path))

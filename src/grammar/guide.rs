@@ -47,7 +47,7 @@ impl Guide {
             let shown = path.display();
             return Err(Error::Other(format!("{shown} exists and is not a guide; choose another name")));
         }
-        tempfile::tempfile_in(crate::replace::folder_of(path)).map(|_| ()).map_err(Error::io(path))
+        tempfile::tempfile_in(crate::storage::replace::folder_of(path)).map(|_| ()).map_err(Error::io(path))
     }
 
     /// The guide in an image, if it has one.
@@ -65,7 +65,7 @@ impl Guide {
     /// Writes its file. One of that name is replaced only by a whole guide.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let path = path.as_ref();
-        crate::replace::replace(path, |mut file| file.write_all(self.network.bytes()))
+        crate::storage::replace::replace(path, |mut file| file.write_all(self.network.bytes()))
             .map_err(Error::io(path))
     }
 

@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use infimum_machine::image::{self, Image};
 use infimum_syntax::{Diagnostics, Sources};
 
-use crate::{Error, Report, archive, bundled};
+use crate::grammar::{archive, bundled};
+use crate::{Error, Report};
 
 /// A grammar that has yet to be compiled.
 ///
