@@ -108,11 +108,22 @@ def main() -> None:
     parser.add_argument("--every", type=int, default=1, metavar="N", help="only every Nth tree")
     parser.add_argument("--timeout", default="10", metavar="SECONDS")
     args = parser.parse_args()
-    with (lzma.open if args.treebank.suffix == ".xz" else open)(args.treebank, "rt", encoding="utf-8") as lines:
+    with (lzma.open if args.treebank.suffix == ".xz" else open)(
+        args.treebank, "rt", encoding="utf-8"
+    ) as lines:
         items = [item for item in map(json.loads, lines) if item["derivation"]][:: args.every]
     sentences = [item["input"] for item in items]
     trees = [item["derivation"] for item in items]
-    command = [args.bin, "parse", args.image, "-q", "-n1", "-j1", "--format=json", f"--timeout={args.timeout}"]
+    command = [
+        args.bin,
+        "parse",
+        args.image,
+        "-q",
+        "-n1",
+        "-j1",
+        "--format=json",
+        f"--timeout={args.timeout}",
+    ]
     print("| mode | parsed | F1 | same best score | CPU ms a sentence | MB |")
     print("|---" * 6 + "|")
     exhaustive = parse(command, sentences)

@@ -164,7 +164,7 @@ impl Image {
             .map_err(|error| ImageError::Damaged(error.to_string()))
     }
 
-    /// The sources, as they were given to [`write`].
+    /// The sources, as they were given to [`write()`].
     pub fn sources(&self) -> Result<&[u8], ImageError> {
         self.checked(self.sources.clone(), self.header.sources_checksum, "sources")
     }
@@ -218,7 +218,7 @@ pub fn write<T: Serialize>(file: &File, layout: u32, contents: &T, sources: &[u8
     write_with(file, layout, contents, sources, None)
 }
 
-/// As [`write`], perhaps with an attachment.
+/// As [`write()`], perhaps with an attachment.
 pub fn write_with<T: Serialize>(
     file: &File,
     layout: u32,
