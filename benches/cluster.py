@@ -16,6 +16,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Literal
 
 from infimum import Grammar
 from infimum.dask import parse_corpus
@@ -33,14 +34,16 @@ def cost(work: Callable[[], object]) -> tuple[float, float]:
     return time.process_time() - own, children() - others
 
 
-def row(grammar: Grammar, corpus: Path, at_least: int, workers: int) -> str:
+def row(
+    grammar: Grammar, corpus: Path, at_least: int, workers: int, prune: Literal["careful", "fast"] | None
+) -> str:
     once = corpus.read_text(encoding="utf-8").splitlines()
     sentences = once * -(-at_least // len(once))
     with tempfile.TemporaryDirectory() as folder:
         alone, shards = Path(folder, "alone.gz"), Path(folder, "shards")
-        single, _ = cost(lambda: grammar.parse_file(sentences, alone, n=1, threads=1))
+        single, _ = cost(lambda: grammar.parse_file(sentences, alone, n=1, threads=1, prune=prune))
         caller, others = cost(
-            lambda: parse_corpus(grammar, sentences, shards, n=1, gzip=True, workers=workers)
+            lambda: parse_corpus(grammar, sentences, shards, n=1, gzip=True, workers=workers, prune=prune)
         )
         packed = b"".join(path.read_bytes() for path in sorted(shards.glob("*.gz")))
         plain = gzip.decompress(packed)
@@ -57,12 +60,13 @@ def main() -> None:
     parser.add_argument("corpora", nargs="+", type=Path, help="files with a sentence on each line")
     parser.add_argument("--sentences", type=int, default=10_000)
     parser.add_argument("--workers", type=int, default=os.cpu_count())
+    parser.add_argument("--prune", choices=["careful", "fast"])
     args = parser.parse_args()
     grammar = Grammar(args.grammar)
     print("| corpus | words | one process | a worker | the caller | bytes | gzipped |")
     print("|---" * 7 + "|")
     for corpus in args.corpora:
-        print(row(grammar, corpus, args.sentences, args.workers), flush=True)
+        print(row(grammar, corpus, args.sentences, args.workers, args.prune), flush=True)
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ const PHRASES: usize = 2000;
 const PAIRS: usize = 60_000;
 /// A grammar with more rules than this gets more phrases and pairs, by the square of how many times more: the rarer a
 /// rule, the rarer still its results as daughters of another. The factor is at most [`MAX_SCALE`].
-const USUAL_RULES: usize = 150;
+const USUAL_RULES: usize = 140;
 const MAX_SCALE: usize = 4;
 /// About how many left sisters an edge has in the chart of an ordinary sentence.
 const SISTERS: f64 = 25.0;
@@ -49,7 +49,7 @@ impl Sample {
         let (syntax, signature) = (&grammar.syntax, grammar.chart_signature());
         let (mut sample, mut random) = (Self::default(), Rng::with_seed(SEED));
         sample.add_words(grammar, screen, &mut random);
-        let scale = syntax.rules.len().pow(2).div_ceil(USUAL_RULES.pow(2)).clamp(1, MAX_SCALE);
+        let scale = (syntax.rules.len().pow(2) / USUAL_RULES.pow(2)).clamp(1, MAX_SCALE);
         let (phrases, all_pairs) = (scale * PHRASES, scale * PAIRS);
         let (mut engine, mut heap, joint_words) =
             (Engine::new(&grammar.module, None), Heap::default(), syntax.joint_words());
