@@ -87,22 +87,23 @@ fn a_guide_for_another_grammar_is_refused_by_name() {
 
 #[test]
 fn an_edited_grammar_keeps_working_with_its_guide() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("grammars/starter");
-    let edited = fs::read_dir(folder).unwrap().map(|file| {
-        let file = file.unwrap();
-        let text = fs::read_to_string(file.path()).unwrap();
-        // A rule that the guide does not know, and a word.
-        let text = text.replace("\nsubj-head :=", "\nclause :=").replace("dog", "wolf");
-        (Path::new("grammars/starter").join(file.file_name()), text.into_bytes())
-    });
-    let core = ("stdlib/tdl/core.tdl".into(), include_bytes!("../../stdlib/tdl/core.tdl").to_vec());
-    let edited = edited.chain([core]);
+    let mut edited = Vec::new();
+    for folder in ["grammars/starter", "stdlib/tdl"].map(Path::new) {
+        for file in
+            fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap().map(Result::unwrap)
+        {
+            // A rule that the guide does not know, and a word.
+            let text = fs::read_to_string(file.path()).unwrap();
+            let text = text.replace("\nsubj-head :=", "\nnew-rule :=").replace("dog", "wolf");
+            edited.push((folder.join(file.file_name()), text.into_bytes()));
+        }
+    }
     let mut grammar =
         Grammar::compile(Source::from_files("grammars/starter/config.tdl", edited), Engine::Interpreter)
             .unwrap();
     grammar.set_guide(Guide::open(stored_guide()).unwrap()).unwrap();
     let answer = grammar.parser().parse("The wolf barks.", &best(Some(Prune::Fast)));
-    assert_eq!(answer.results[0].derivation.name, "clause");
+    assert_eq!(answer.results[0].derivation.name, "new-rule");
 }
 
 #[test]
