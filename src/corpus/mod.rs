@@ -53,4 +53,5 @@ pub use lines::Encoding;
 pub use notes::Notes;
 pub use options::{InputFormat, InputOptions};
 pub use summary::Summary;
+pub(crate) use threads::pool;
 pub use threads::run;

@@ -79,9 +79,12 @@ pub fn run<'g, I: Send, R: Send>(
             fail(Error::internal());
         }
     };
-    let pool =
-        rayon::ThreadPoolBuilder::new().num_threads(threads.max(1)).stack_size(Parser::STACK_BYTES).build();
-    let pool = pool.map_err(|cause| Error::Other(format!("cannot start {threads} threads: {cause}")))?;
-    pool.broadcast(|_| guarded_worker());
+    pool(threads)?.broadcast(|_| guarded_worker());
     lock(&output).failure.take().map_or(Ok(()), Err)
+}
+
+/// So many threads, and at least one, each with the stack that a parser needs.
+pub(crate) fn pool(threads: usize) -> Result<rayon::ThreadPool, Error> {
+    let builder = rayon::ThreadPoolBuilder::new().num_threads(threads.max(1)).stack_size(Parser::STACK_BYTES);
+    builder.build().map_err(|cause| Error::Other(format!("cannot start {threads} threads: {cause}")))
 }

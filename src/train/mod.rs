@@ -98,10 +98,7 @@ impl GuideTraining {
         if examples.is_empty() {
             return Err(Error::Other(format!("there is no tree to learn from\n{report}")));
         }
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.get()).build();
-        let pool =
-            pool.map_err(|cause| Error::Other(format!("cannot start {} threads: {cause}", self.threads)))?;
-        let learned = pool.install(|| {
+        let learned = crate::corpus::pool(self.threads.get())?.install(|| {
             learn::learn(description, examples, self.seed, |progress| {
                 observe(Progress::Learning { step: progress.step, steps: progress.steps });
                 self.check_cancelled()
@@ -134,6 +131,7 @@ impl GuideTraining {
             Ok(Some(teacher.lesson(parser, &options, &record.input, &tree)))
         };
         let mut examples = Vec::new();
+        let mut items = 0;
         let mut uses = BTreeMap::<_, usize>::new();
         let records = treebanks::open(treebanks, self.encoding, &mut report.missing_profiles)?;
         crate::corpus::run(grammar, self.threads.get(), records, teach, |taught: Result<_, Error>| {
@@ -149,7 +147,8 @@ impl GuideTraining {
                 Some(Err(Unusable::OtherWords)) => report.other_words += 1,
                 None => report.without_tree += 1,
             }
-            observe(Progress::Reading(report.items()));
+            items += 1;
+            observe(Progress::Reading(items));
             self.check_cancelled()
         })?;
 

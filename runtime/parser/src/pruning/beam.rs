@@ -44,7 +44,7 @@ impl Penalty {
     }
 }
 
-/// A span that is within the margin. Its lists are by place in [`Syntax::rules`](crate::chart::Syntax::rules).
+/// A span that is within the margin. Its lists are by place in [`Syntax::rules`](infimum_grammar::Syntax::rules).
 struct OpenCell {
     /// The penalty of each rule here.
     rules: Vec<f32>,

@@ -1,15 +1,14 @@
-//! Pruned parsing: a [`Guide`] says which edges are worth building.
+//! Pruned parsing: a [`Guide`](infimum_guide::Guide) says which edges are worth building.
 //!
 //! The guide reads the lexical edges of an input ([`Offer`]) and gives penalties to tags, spans and rules. A beam
 //! keeps the chart from all that is penalised by more than a margin. If the forest has no reading, the chart is built
-//! again with a wider beam, and at last with none, for a bounded number of steps. Unpacking and ranking are the same as ever, so a pruned reading is a true
-//! reading with its true score.
+//! again with a wider beam, and at last with none, for a bounded number of steps. Unpacking and ranking are the same
+//! as ever, so a pruned reading is a true reading with its true score.
 
 mod beam;
 mod offer;
 
 pub(crate) use beam::{Beam, Penalty};
-pub use infimum_guide::Guide;
 pub use offer::{Offer, PlacedForm, tag};
 
 use infimum_grammar::limits::Effort;
